@@ -14,6 +14,9 @@ DATASHEET_SECTIONS = [
     (_("Linearity"), ["linear_px_min", "linear_px_max", "linearity_limit_mv"]),
     (_("Where the limits come from"), ["basis", "source", "scan"]),
 ]
+EARLIER_HISTORY = [
+    *("earlier_verified_on", "earlier_due_on", "earlier_certificate", "was_found_unfit"),
+]
 
 
 class DataSheetForm(RecordForm):
@@ -31,7 +34,7 @@ class DataSheetForm(RecordForm):
 class ElectrodeForm(RecordForm):
     sections = [
         ("", ["datasheet", "serial", "owner", "location", "responsible", "notes", "is_retired"]),
-        (_("Earlier history"), ["earlier_verified_on", "earlier_certificate", "was_found_unfit"]),
+        (_("Earlier history"), EARLIER_HISTORY),
     ]
     only_when_editing = ["is_retired"]
 
@@ -39,7 +42,7 @@ class ElectrodeForm(RecordForm):
         model = Electrode
         fields = [
             *("datasheet", "serial", "owner", "location", "responsible", "notes", "is_retired"),
-            *("earlier_verified_on", "earlier_certificate", "was_found_unfit"),
+            *EARLIER_HISTORY,
         ]
         help_texts = {"datasheet": _("A new model needs a data sheet first.")}
 

@@ -9,6 +9,7 @@ from labqms.audit.changes import change, require_reason
 from labqms.electrodes.models import DataSheet, Electrode, Receipt
 from labqms.lab.models import User, today
 from labqms.lab.services import refuse_future, store
+from labqms.procedure.validity import valid_until
 
 SETTLED = gettext_noop("status updated")
 
@@ -29,6 +30,8 @@ def protect_ion(datasheet: DataSheet) -> None:
 def save_electrode(user: User, electrode: Electrode, reason: str = "") -> None:
     with change(user, reason):
         refuse_future(electrode.earlier_verified_on, "earlier_verified_on")
+        _drop_an_outdated_due_date(electrode)
+        check_earlier_due_date(electrode, today())
         if electrode.pk:
             electrode.refresh_from_db(fields=["fit_on", "unfit_on"])
             protect_verdicts(electrode, user.has_perm("lab.manage"))
@@ -38,6 +41,23 @@ def save_electrode(user: User, electrode: Electrode, reason: str = "") -> None:
         electrode.refresh_from_db()
         electrode.settle()
         electrode.save(action=SETTLED)
+
+
+def check_earlier_due_date(electrode: Electrode, today: date) -> None:
+    due_on, verified_on = electrode.earlier_due_on, electrode.earlier_verified_on
+    if due_on and verified_on and due_on < verified_on:
+        raise ValidationError({"earlier_due_on": _("This is before it was verified.")})
+    # With no day of verification, only the calendar bounds it.
+    if due_on and not verified_on and due_on > valid_until(today):
+        raise ValidationError({"earlier_due_on": _("This is more than a year from today.")})
+
+
+def _drop_an_outdated_due_date(electrode: Electrode) -> None:
+    """One that ran out before a newly entered verification belonged to the one before."""
+    due_on, verified_on = electrode.earlier_due_on, electrode.earlier_verified_on
+    is_outdated = due_on and verified_on and due_on < verified_on
+    if is_outdated and electrode.pk and "earlier_due_on" not in electrode.touched_fields():
+        electrode.earlier_due_on = None
 
 
 def protect_verdicts(electrode: Electrode, is_manager: bool) -> None:
@@ -69,23 +89,25 @@ def recall(user: User, electrode: Electrode, day: date | None, reason: str) -> N
         user.require("lab.manage")
         require_reason()
         electrode.refresh_from_db()
-        verified_on, valid_until = electrode.verified_on, electrode.valid_until
-        if verified_on is None or valid_until is None:
+        last = electrode.valid_until
+        if last is None:
             raise ValidationError(_("It has no valid verification to shorten."))
-        if day and not verified_on <= day <= valid_until:
+        first = electrode.verified_on or min(today(), last)
+        if day and not first <= day <= last:
             message = _("Choose a day from %(first)s to %(last)s. The year cannot be extended.")
-            ends = {"first": date_format(verified_on), "last": date_format(valid_until)}
+            ends = {"first": date_format(first), "last": date_format(last)}
             raise ValidationError({"day": message % ends})
         electrode.recall_on, electrode.recall_made_on = day, day and today()
-        electrode.recall_after = day and verified_on
+        electrode.recall_after = day and electrode.verified_on
         electrode.settle()
         electrode.save()
 
 
-def record_findings(electrode: Electrode, fit_on: date | None, unfit_on: date | None) -> None:
-    """Take over what the approved verifications add up to. Call it inside their change."""
+def record_findings(electrode: Electrode, **days: date | None) -> None:
+    """Take over what other records add up to. Call it inside the change that altered them."""
     electrode.refresh_from_db()
-    electrode.fit_on, electrode.unfit_on = fit_on, unfit_on
+    for name, day in days.items():
+        setattr(electrode, name, day)
     electrode.settle()
     electrode.save(action=SETTLED)
 
@@ -94,7 +116,4 @@ def save_receipt(user: User, receipt: Receipt, reason: str = "") -> None:
     with change(user, reason):
         refuse_future(receipt.received_on, "received_on")
         refuse_future(receipt.returned_on, "returned_on")
-        others = receipt.electrode.receipts.exclude(pk=receipt.pk)
-        if receipt.returned_on is None and others.filter(returned_on=None).exists():
-            raise ValidationError(_("It is already in the lab. Record its return first."))
         store(user, "lab.keep_records", receipt, reason)

@@ -37,6 +37,8 @@ class MeasurementParticulars(Particulars):
             "day": day(electrode["verified_on"]),
             "until": day(electrode["valid_until"]),
         }
+        if not electrode["verified_on"]:
+            verified = _("valid until %(until)s") % {"until": day(electrode["valid_until"])}
         method = _("Ion-selective electrode"), Measurement.Kind(self.content["method"]).label
         facts = [
             (_("Measured on"), day(about["work_day"])),

@@ -46,6 +46,9 @@ class MeasurementWorkflow(BenchWorkflow[Measurement]):
         worksheet = self.worksheet(work)
         if obstacles := list(worksheet.obstacles_of_the_electrode()):
             raise ValidationError({"work_day": obstacles})
+        is_new_day = not work.pk or "work_day" in work.touched_fields()
+        if is_new_day and work.electrode.unfit_on == work.work_day:
+            raise ValidationError({"work_day": _("The electrode was found unfit on that day.")})
         if work.pk and "readings_in" in work.touched_fields() and any(worksheet.readings.values()):
             raise ValidationError({"readings_in": _("Readings have been taken in the other unit.")})
 

@@ -130,7 +130,9 @@ class MeasurementWorksheet(Worksheet[Measurement]):
 
     def warnings(self) -> list[str]:
         electrode = self.work.electrode
-        if electrode.unfit_on and electrode.unfit_on >= self.day:
+        if electrode.unfit_on == self.day:
+            return [_("The electrode was found unfit on that day.")]
+        if electrode.unfit_on and electrode.unfit_on > self.day:
             return [_("The electrode has been found unfit since.")]
         return []
 

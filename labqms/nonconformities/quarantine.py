@@ -2,31 +2,27 @@
 
 from datetime import date
 
-from django.core.exceptions import ValidationError
 from django.db.models import Q
-from django.utils.translation import gettext as _
 
-from labqms.lab.models import User, today
+from labqms.lab.models import today
 from labqms.languages import phrases
 from labqms.nonconformities.models import Nonconformity
 from labqms.standards.models import LogEntry, Standard, Status
-from labqms.standards.services import add_log_entry
+from labqms.standards.services import write_in_log
 
 
-def hold_the_standard(user: User, nonconformity: Nonconformity) -> LogEntry:
+def hold_the_standard(nonconformity: Nonconformity) -> LogEntry:
     standard = nonconformity.standard
     was_retired = standard.status == Status.RETIRED
-    if was_retired and not user.has_perm("lab.manage"):
-        raise ValidationError(_("It is retired, so only a quality manager can report this."))
-    entry = _hold(user, nonconformity, standard, nonconformity.found_on)
+    entry = _hold(nonconformity, standard, nonconformity.found_on)
     if was_retired:  # its dilutions are barred all the same
         back = LogEntry(standard=standard, event="other", day=entry.day, text=phrases.STAYS_RETIRED)
         back.status = Status.RETIRED
-        add_log_entry(user, back)
+        write_in_log(back)
     return entry
 
 
-def hold_what_it_made(user: User, nonconformity: Nonconformity) -> None:
+def hold_what_it_made(nonconformity: Nonconformity) -> None:
     """Mending a flask or a balance does not mend its solutions, so each has its own quarantine."""
     if (item := nonconformity.standard) is None:
         return
@@ -38,10 +34,10 @@ def hold_what_it_made(user: User, nonconformity: Nonconformity) -> None:
     )
     # One that a manager has released since stays released.
     for solution in made.exclude(log__text__startswith=f"{nonconformity.code}: "):
-        _hold(user, nonconformity, solution, solution.preparation.prepared_on)
+        _hold(nonconformity, solution, solution.preparation.prepared_on)
 
 
-def _hold(user: User, nonconformity: Nonconformity, standard: Standard, earliest: date) -> LogEntry:
+def _hold(nonconformity: Nonconformity, standard: Standard, earliest: date) -> LogEntry:
     changed_on = (entry.day for entry in standard.status_changes())
     entry = LogEntry(
         standard=standard,
@@ -50,5 +46,5 @@ def _hold(user: User, nonconformity: Nonconformity, standard: Standard, earliest
         text=f"{nonconformity.code}: {nonconformity.description}",
         status=Status.QUARANTINED,
     )
-    add_log_entry(user, entry)
+    write_in_log(entry)
     return entry

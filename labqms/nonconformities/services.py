@@ -20,7 +20,7 @@ from labqms.nonconformities.errors import ERRORS
 from labqms.nonconformities.models import Action, Impact, Nonconformity, Notification
 from labqms.nonconformities.reevaluation import reevaluate
 from labqms.standards.models import LogEntry, Status
-from labqms.standards.services import add_log_entry
+from labqms.standards.services import acting_user, add_log_entry
 from labqms.traceability.reliance import work_exposed_in
 
 Decision, Effect, State = Impact.Decision, Impact.Effect, Nonconformity.State
@@ -34,12 +34,19 @@ def report(user: User, nonconformity: Nonconformity) -> None:
         nonconformity.item.refresh_from_db()
         if nonconformity.electrode and not nonconformity.electrode.is_unfit:
             raise ValidationError(_("This electrode has not been found unfit."))
-        nonconformity.opened_by = user
-        _number(nonconformity)
-        if nonconformity.standard:
-            nonconformity.quarantine = quarantine.hold_the_standard(user, nonconformity)
-        _open(nonconformity)
-        quarantine.hold_what_it_made(user, nonconformity)
+        standard = nonconformity.standard
+        if standard and standard.status == Status.RETIRED and not user.has_perm("lab.manage"):
+            raise ValidationError(_("It is retired, so only a quality manager can report this."))
+        open_nonconformity(nonconformity)
+
+
+def open_nonconformity(nonconformity: Nonconformity) -> None:
+    nonconformity.opened_by = acting_user()
+    _number(nonconformity)
+    if nonconformity.standard:
+        nonconformity.quarantine = quarantine.hold_the_standard(nonconformity)
+    _open(nonconformity)
+    quarantine.hold_what_it_made(nonconformity)
 
 
 def follow_up_an_unfit_electrode(electrode: Electrode, **signal: Any) -> None:
@@ -106,7 +113,7 @@ def save_nonconformity(user: User, nonconformity: Nonconformity, reason: str = "
         if touched & {"error", "error_size", "last_good_on", "found_on"}:
             _forget_effects(nonconformity.impacts.all())
             _list_and_reevaluate(nonconformity)
-            quarantine.hold_what_it_made(user, nonconformity)
+            quarantine.hold_what_it_made(nonconformity)
 
 
 def bring_up_to_date(user: User, nonconformity: Nonconformity) -> None:

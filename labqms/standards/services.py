@@ -9,7 +9,7 @@ from django.utils import translation
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
-from labqms.audit.changes import change
+from labqms.audit.changes import change, current_change
 from labqms.lab.ions import ion
 from labqms.lab.models import User, today
 from labqms.lab.services import refuse_future, store
@@ -28,7 +28,7 @@ MAX_TENFOLD_STEPS = 6
 WEAKEST_MOL_PER_L, STRONGEST_MOL_PER_L = Decimal("1e-12"), Decimal(30)
 
 certified = Signal()
-"""Sent inside the change that saved a `certificate`, with the `user` who made it."""
+"""Sent inside the change that saved a `certificate`, with the `user` or other actor behind it."""
 
 
 def save_standard(user: User, standard: Standard, reason: str = "") -> None:
@@ -99,9 +99,22 @@ def add_log_entry(user: User, entry: LogEntry) -> None:
                 raise ValidationError({"status": _("Only a quality manager can set this status.")})
             if any(later.day > entry.day for later in standard.status_changes()):
                 raise ValidationError({"day": _("The status has changed since this day.")})
-        entry.author = user
-        store(user, "lab.keep_records", entry)
-        _settle_status(standard)
+        user.require("lab.keep_records")
+        write_in_log(entry)
+
+
+def write_in_log(entry: LogEntry) -> None:
+    """Call it inside a change whose rules have been checked."""
+    entry.author = acting_user()
+    entry.full_clean()
+    entry.save()
+    _settle_status(entry.standard)
+
+
+def acting_user() -> User | None:
+    """None on the command line."""
+    actor = current_change().actor
+    return actor if isinstance(actor, User) else None
 
 
 def withdraw_log_entry(user: User, entry: LogEntry, reason: str) -> None:

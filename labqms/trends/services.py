@@ -15,7 +15,7 @@ from labqms.languages import phrases
 from labqms.languages.notation import stored_symbol, symbol
 from labqms.nonconformities.listing import good_results
 from labqms.nonconformities.models import Nonconformity
-from labqms.nonconformities.services import report
+from labqms.nonconformities.services import open_nonconformity, report
 from labqms.standards.models import (
     Certificate,
     CheckResult,
@@ -77,7 +77,7 @@ def _report(user: User, result: CheckResult) -> Nonconformity:
     return nonconformity
 
 
-def follow_up_a_certificate(certificate: Certificate, user: User, **signal: Any) -> None:
+def follow_up_a_certificate(certificate: Certificate, **signal: Any) -> None:
     """A standard that comes back out of tolerance goes into quarantine at once."""
     standard, day = Standard.objects.get(pk=certificate.standard_id), today()
     is_current = standard.status != Status.RETIRED and standard.certificate_on(day) == certificate
@@ -99,7 +99,7 @@ def follow_up_a_certificate(certificate: Certificate, user: User, **signal: Any)
         last_good_on=max(filter(None, good), default=None),
         description=phrases.FAILED_CERTIFICATE % found,
     )
-    report(user, nonconformity)
+    open_nonconformity(nonconformity)
 
 
 def withdraw_result(user: User, result: CheckResult, reason: str) -> None:

@@ -11,7 +11,7 @@ from django.utils.translation import gettext_noop
 
 from labqms.electrodes.models import Electrode
 from labqms.electrodes.services import record_findings
-from labqms.procedure.validity import valid_until
+from labqms.procedure.validity import INTERVAL_MONTHS, months_after, valid_until
 from labqms.signing.models import Document, DocumentKind, Record, SignedWork, State
 from labqms.verifications.models import Verification
 
@@ -38,7 +38,7 @@ def reckon(electrode: Electrode) -> None:
         document.annulled_by = notice = next(notices, None)
         document.status = Document.Status.ANNULLED if notice else Document.Status.ISSUED
         document.save(action=gettext_noop("annulled") if notice else gettext_noop("restored"))
-    record_findings(electrode, fit_on, unfit_on)
+    record_findings(electrode, fit_on=fit_on, unfit_on=unfit_on)
 
 
 @dataclass(frozen=True)
@@ -46,33 +46,40 @@ class Validity:
     """The certificate under which an electrode may be used."""
 
     certificate: str
-    verified_on: date
+    verified_on: date | None
+    """None if a register from outside labqms gave only the due date."""
     valid_until: date
     potential: dict[str, str] | None
     """`px` and `mv` in the control solution, if it was verified here."""
 
 
 def validity_on(electrode: Electrode, day: date) -> Validity | None:
-    """None if the electrode was not in date on that day, by all that is known now."""
+    """None if the electrode was not in date when that day began, by all that is known now."""
     findings = [(found_on, each) for found_on, each in _findings(electrode) if found_on <= day]
-    verified_on, number = electrode.earlier_verified_on, electrode.earlier_certificate
-    potential = None
-    if electrode.was_found_unfit:
-        verified_on = None
+    while findings and findings[-1][0] == day and findings[-1][1].kind == DocumentKind.NOTICE:
+        findings.pop()
+    validity = _earlier_validity(electrode, day)
     if findings:
         found_on, last = findings[-1]
         if last.kind == DocumentKind.NOTICE:
             return None
-        if verified_on is None or not found_on < verified_on <= day:
-            verified_on, number, potential = found_on, last.number, _potential_in(last.record)
-    if verified_on is None or not verified_on <= day <= valid_until(verified_on):
+        if validity is None or (validity.verified_on or found_on) <= found_on:
+            potential = _potential_in(last.record)
+            validity = Validity(last.number, found_on, valid_until(found_on), potential)
+    if validity is None or validity.valid_until < day:
         return None
-    is_recalled = (
-        verified_on == electrode.verified_on and electrode.due_on and electrode.due_on < day
-    )
-    return (
-        None if is_recalled else Validity(number, verified_on, valid_until(verified_on), potential)
-    )
+    recalls = (electrode.recalled_for, electrode.repeat_on)
+    is_latest = validity.verified_on == electrode.verified_on
+    return None if is_latest and any(each and each < day for each in recalls) else validity
+
+
+def _earlier_validity(electrode: Electrode, day: date) -> Validity | None:
+    until, verified_on = electrode.earlier_valid_until, electrode.earlier_verified_on
+    if until is None or electrode.was_found_unfit:
+        return None
+    if day < (verified_on or months_after(until, -INTERVAL_MONTHS)):
+        return None
+    return Validity(electrode.earlier_certificate, verified_on, until, None)
 
 
 def _potential_in(record: Record) -> dict[str, str]:

@@ -52,7 +52,7 @@ class ElectrodeSerializer(RecordSerializer):
         fields = (
             *("id", "datasheet", "serial", "owner", "location", "responsible", "notes"),
             *("is_retired", "earlier_verified_on", "earlier_certificate", "was_found_unfit"),
-            *("status", "verified_on", "valid_until", "due_on"),
+            *("earlier_due_on", "status", "verified_on", "valid_until", "due_on"),
         )
         read_only_fields = ("due_on",)
 

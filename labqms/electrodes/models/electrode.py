@@ -5,6 +5,7 @@ from django.core.exceptions import ValidationError
 from django.db import models
 from django.db.models import Q
 from django.urls import reverse
+from django.utils.formats import date_format
 from django.utils.translation import gettext_lazy as _
 
 from labqms.audit.models import AuditedModel, AuditedQuerySet
@@ -77,6 +78,10 @@ class Electrode(AuditedModel):
     earlier_verified_on = _day(
         _("last verified outside labqms"), help_text=_("It sets the due date until the next one.")
     )
+    earlier_due_on = _day(
+        _("due date from outside labqms"),
+        help_text=_("Only if it is sooner than a year after that day, or that day is not known."),
+    )
     earlier_certificate = models.CharField(_("its certificate number"), max_length=80, blank=True)
     was_found_unfit = models.BooleanField(
         _("found unfit outside labqms"),
@@ -91,6 +96,8 @@ class Electrode(AuditedModel):
     # When the recall was made, and the day of the verification that it shortened.
     recall_made_on = _day(_("recall made on"))
     recall_after = _day(_("recall follows the verification of"))
+    # From the nonconformities: the day since which a repeat of its verification is owed.
+    repeat_on = _day(_("repeat ordered on"))
     # Worked out from the above by `settle`, and stored so that lists can sort and filter.
     is_unfit = models.BooleanField(_("unfit"), default=False)
     due_on = _day(_("due on"))
@@ -98,7 +105,7 @@ class Electrode(AuditedModel):
     objects: ClassVar[Any] = ElectrodeQuerySet.as_manager()
 
     audit_unlisted = ("recall_made_on", "recall_after")
-    meaningful_blanks = ("owner", "earlier_verified_on")
+    meaningful_blanks = ("owner", "earlier_verified_on", "earlier_due_on")
 
     class Meta:
         verbose_name = _("electrode")
@@ -137,22 +144,37 @@ class Electrode(AuditedModel):
         return max(filter(None, (self.fit_on, self.earlier_verified_on)), default=None)
 
     @property
+    def earlier_valid_until(self) -> date | None:
+        """By the history from outside labqms. A due date never lengthens a verification's year."""
+        year = self.earlier_verified_on and validity.valid_until(self.earlier_verified_on)
+        return min(filter(None, (year, self.earlier_due_on)), default=None)
+
+    @property
     def valid_until(self) -> date | None:
-        verified_on = self.verified_on
-        return validity.valid_until(verified_on) if verified_on and not self.is_unfit else None
+        if self.is_unfit:
+            return None
+        if self.fit_on and self.fit_on == self.verified_on:
+            return validity.valid_until(self.fit_on)
+        return self.earlier_valid_until
 
     @property
     def is_recalled(self) -> bool:
         return self.due_on != self.valid_until
 
+    @property
+    def recalled_for(self) -> date | None:
+        """Only new work answers a recall, not older work that is approved or amended later."""
+        day = self.verified_on
+        if not (self.recall_on and day):
+            return self.recall_on
+        is_answered = day > (self.recall_after or date.min) and day >= self.recall_made_on
+        return None if is_answered else self.recall_on
+
     def settle(self) -> None:
         self.is_unfit = self.unfit_on is not None or (self.was_found_unfit and not self.fit_on)
         self.due_on = self.valid_until
-        if self.due_on and self.recall_on:
-            # Only new work answers a recall, not older work that is approved or amended later.
-            day = self.verified_on
-            if day <= self.recall_after or day < self.recall_made_on:
-                self.due_on = min(self.due_on, self.recall_on)
+        if self.due_on:
+            self.due_on = min(filter(None, (self.due_on, self.recalled_for, self.repeat_on)))
 
     def status_on(self, today: date) -> str:
         return status_of(self.is_retired, self.is_unfit, self.due_on, today)
@@ -163,6 +185,13 @@ class Electrode(AuditedModel):
     def receipt_for(self, day: date) -> "Receipt | None":
         stays = self.receipts.filter(received_on__lte=day).exclude(returned_on__lt=day)
         return stays.first()
+
+
+class ReceiptQuerySet(AuditedQuerySet):
+    def during(self, first: date, last: date | None) -> "ReceiptQuerySet":
+        ends_later = Q(returned_on=None) | Q(returned_on__gt=first)
+        overlaps = ends_later & Q(received_on__lt=last or date.max)
+        return self.filter(overlaps | Q(received_on=first, returned_on=last))
 
 
 class Receipt(AuditedModel):
@@ -177,6 +206,8 @@ class Receipt(AuditedModel):
     returned_on = _day(_("returned on"))
     returned_to = models.CharField(_("returned to"), max_length=150, blank=True)
 
+    objects: ClassVar[Any] = ReceiptQuerySet.as_manager()
+
     class Meta:
         verbose_name = _("receipt")
         ordering = ["-received_on", "-pk"]
@@ -187,6 +218,20 @@ class Receipt(AuditedModel):
     def clean(self) -> None:
         if self.received_on and self.returned_on and self.returned_on < self.received_on:
             raise ValidationError({"returned_on": _("This is before it was received.")})
+        if self.received_on and self.electrode_id:
+            self._refuse_an_overlap()
+
+    def _refuse_an_overlap(self) -> None:
+        """It may leave and come back on one day. Overlaps that are on record can be edited."""
+        others = self.electrode.receipts.exclude(pk=self.pk)
+        if self.returned_on is None and others.filter(returned_on=None).exists():
+            raise ValidationError(_("It is already in the lab. Record its return first."))
+        clashes = others.during(self.received_on, self.returned_on)
+        if stored := Receipt.objects.filter(pk=self.pk).first():
+            clashes = clashes.exclude(pk__in=others.during(stored.received_on, stored.returned_on))
+        if clash := clashes.first():
+            message = _("This overlaps its stay in the lab that began on %(day)s.")
+            raise ValidationError(message % {"day": date_format(clash.received_on)})
 
     @property
     def audit_subject(self) -> Electrode:
