@@ -12,6 +12,7 @@ from rest_framework import exceptions, serializers
 from rest_framework.response import Response
 from rest_framework.settings import api_settings
 
+from labqms.audit.busy import BusyError
 from labqms.languages.messages import translated
 from labqms.metrology import BudgetError
 from labqms.metrology.messages import spell_place
@@ -75,6 +76,10 @@ def respond(error: Exception, context: dict[str, Any]) -> Response:
             response = _response(error.status_code, str(error.detail))
             if challenge := getattr(error, "auth_header", None):
                 response["WWW-Authenticate"] = challenge
+            return response
+        case BusyError():
+            response = _response(*cause_of(error))
+            response["Retry-After"] = "5"
             return response
         case Http404():
             return _response(404, str(error))

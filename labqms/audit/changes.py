@@ -7,6 +7,8 @@ from contextvars import ContextVar
 from dataclasses import dataclass
 from typing import Protocol
 
+from celery import current_task
+from django.conf import settings
 from django.core.exceptions import ValidationError
 from django.db import connection, transaction
 from django.utils.translation import gettext as _
@@ -62,12 +64,20 @@ _relay: ContextVar[Change | None] = ContextVar("relay", default=None)
 
 @contextmanager
 def exclusive() -> Iterator[None]:
-    """A transaction that no other writer overlaps, so what it reads stays true until it ends."""
+    """A transaction that no other writer overlaps, so what it reads stays true until it ends.
+
+    It raises BusyError if another writer keeps it waiting too long.
+    """
     with transaction.atomic():
         # On SQLite, BEGIN IMMEDIATE has already taken the lock.
         if connection.vendor == "postgresql":
+            # Nobody sits waiting for a worker, so it has no limit.
+            limit_ms = 0 if current_task else round(1000 * settings.WRITE_WAIT_S)
             with connection.cursor() as cursor:
-                cursor.execute("SELECT pg_advisory_xact_lock(%s)", [_ADVISORY_LOCK])
+                cursor.execute(
+                    "SELECT pg_advisory_xact_lock(%s) FROM set_config('lock_timeout', %s, true)",
+                    [_ADVISORY_LOCK, str(limit_ms)],
+                )
         yield
 
 

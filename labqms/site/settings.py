@@ -87,6 +87,7 @@ MIDDLEWARE = [
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "django_htmx.middleware.HtmxMiddleware",
+    "labqms.pages.outages.BusyMiddleware",
 ]
 ROOT_URLCONF = "labqms.site.urls"
 WSGI_APPLICATION = "labqms.site.wsgi.application"
@@ -115,6 +116,8 @@ if IS_BEHIND_TLS:
 
 # Data
 
+WRITE_WAIT_S: float = 30  # for another writer, before a save says that labqms is busy
+WAL_BYTES = 4 * 2**20
 if env.str("DATABASE_URL", "") and not DEMO:
     database = env.db("DATABASE_URL")
 else:
@@ -124,10 +127,13 @@ if database.get("ENGINE") not in ("django.db.backends.sqlite3", "django.db.backe
 if database["ENGINE"] == "django.db.backends.sqlite3":
     database["OPTIONS"] = {
         "transaction_mode": "IMMEDIATE",
-        "timeout": 30,
-        # Without recursive triggers, REPLACE would delete a trail entry and fire no guard.
+        "timeout": WRITE_WAIT_S,
         "init_command": (
-            "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL; PRAGMA recursive_triggers=ON"
+            "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL;"
+            # labqms.audit.wal makes the checkpoints, and says why.
+            f"PRAGMA wal_autocheckpoint=0; PRAGMA journal_size_limit={WAL_BYTES};"
+            # Without this, REPLACE would delete a trail entry and fire no guard.
+            "PRAGMA recursive_triggers=ON"
         ),
     }
 else:
@@ -202,7 +208,8 @@ TEMPLATES = [
 FORM_RENDERER = "labqms.pages.rendering.Renderer"
 DJANGO_TABLES2_TEMPLATE = "pages/table.html"
 FILTERS_EMPTY_CHOICE_LABEL = gettext_lazy("All")
-MESSAGE_STORAGE = "django.contrib.messages.storage.session.SessionStorage"
+# In a cookie where they fit: in the session, saying "Saved" would itself wait for an import.
+MESSAGE_STORAGE = "django.contrib.messages.storage.fallback.FallbackStorage"
 MESSAGE_TAGS = {message_levels.ERROR: "danger"}
 STATIC_URL = "/static/"
 WHITENOISE_USE_FINDERS = True

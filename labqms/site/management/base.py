@@ -12,6 +12,7 @@ from django.core.management import BaseCommand, CommandError, CommandParser
 from django.db import DatabaseError, connection
 from filelock import FileLock
 
+from labqms.audit.busy import BusyError
 from labqms.backups.restoring import unfinished
 from labqms.backups.services import upgrade
 from labqms.jobs.services import inline
@@ -55,6 +56,8 @@ class LabCommand(BaseCommand):
                 return super().execute(*args, **options)
         except ValidationError as error:
             raise CommandError(" ".join(error.messages)) from error
+        except BusyError as error:
+            raise CommandError(str(error)) from error
         except DatabaseError as error:
             name = connection.settings_dict["NAME"]
             raise CommandError(f"The database {name} cannot be used: {error}") from error
