@@ -166,6 +166,7 @@ def lab_of(size: int, folder: Path, postgres: str) -> dict[str, str]:
         with psycopg.connect(postgres, autocommit=True) as server:
             server.execute(f"CREATE DATABASE {name}")
         run(environment, "-m", "labqms", "restore", backup)
+        run(environment, "-m", "labqms", "confirm-restore", "--yes")
         with psycopg.connect(url, autocommit=True) as database:
             database.execute("VACUUM ANALYZE")  # as the server would within minutes
     return environment

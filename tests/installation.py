@@ -45,10 +45,15 @@ class Installation:
         """Of a data folder on SQLite, which has its backup beside it as lab.zip."""
         copy = cls(home, database_url=database_url)
         if database_url:
-            assert copy.run("restore", folder.with_name("lab.zip")).returncode == 0
+            copy.move_in(folder.with_name("lab.zip"))
         else:
             shutil.copytree(folder, home)
         return copy
+
+    def move_in(self, backup):
+        """Restores a lab that has done nothing since its backup, ready for work."""
+        assert self.run("restore", backup).returncode == 0
+        assert self.run("confirm-restore", "--yes").returncode == 0
 
     def options(self):
         return {"env": self.environment, "cwd": self.home.parent, "encoding": "utf-8"}

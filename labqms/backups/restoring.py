@@ -5,6 +5,7 @@ import shutil
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
+from datetime import datetime
 from itertools import islice
 from pathlib import Path, PurePosixPath
 from typing import Any
@@ -16,11 +17,14 @@ from django.core.management.color import no_style
 from django.db import DataError, IntegrityError, connection, models, transaction
 from django.db.migrations.loader import MigrationLoader
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_noop
 
 from labqms.audit import checking
+from labqms.audit.changes import change, operating_system_account
 from labqms.backups import schema
 from labqms.backups.writing import ABOUT, CHUNK, FOLDERS, FORMAT, KEY
 from labqms.figures import FigureField
+from labqms.signing.models import Restore
 
 DAMAGE = (
     *(BadZipFile, zlib.error, EOFError, NotImplementedError),
@@ -45,6 +49,11 @@ def restore(path: Path, keep_faulty: bool = False) -> checking.Report:
             raise ValidationError(_("This backup is from a newer version of labqms."))
         seq, digest = about["checkpoint"].split(":")
         key = zipped.read(KEY)
+        record = Restore(
+            file_name=path.name.encode(errors="replace").decode(),
+            backed_up_at=datetime.fromisoformat(about["made_at"]),
+            checkpoint=about["checkpoint"],
+        )
         with _starting_afresh():
             schema.migrate_to(migrations)
             _load_tables(zipped, about["tables"], schema.models_after(migrations))
@@ -55,6 +64,9 @@ def restore(path: Path, keep_faulty: bool = False) -> checking.Report:
                 schema.drop_tables()
             else:
                 Path(settings.HOME, KEY).write_bytes(key)
+                record.faults = len(report.faults)
+                with change(operating_system_account()):
+                    record.save(action=gettext_noop("restored"))
     return report
 
 

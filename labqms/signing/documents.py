@@ -18,7 +18,7 @@ from labqms.audit.models import Entry
 from labqms.jobs.services import work
 from labqms.lab.models import Lab, User, today
 from labqms.lab.services import store
-from labqms.signing.models import Document, Record, Series, Signature
+from labqms.signing.models import Document, Record, Restore, Series, Signature
 from labqms.signing.models.documents import RENDER_JOB
 from labqms.signing.typesetting import typeset
 
@@ -36,17 +36,20 @@ describers: dict[str, Callable[[Document], Contents]] = {}
 
 def save_series(user: User, series: Series, reason: str = "") -> None:
     with change(user, reason):
-        day = today()
         if series.first_number != Series.of(series.kind).first_number:
-            if series.run_on(day).exists():
-                message = _("Numbers have been issued, so this is fixed.")
-                raise ValidationError({"first_number": message})
-            series.first_year = day.year
+            series.continue_from(series.first_number, today())
         store(user, "lab.manage", series, reason)
         _next_number(series)
 
 
 def issue(record: Record, kinds: Iterable[str], concerns: str) -> None:
+    if Restore.objects.unconfirmed().exists():
+        raise ValidationError(
+            _(
+                "The lab was restored from a backup. Nothing can be approved until a quality "
+                "manager has confirmed the next document numbers."
+            )
+        )
     checkpoint, language = Entry.objects.checkpoint(), Lab.current().language
     for kind in kinds:
         series = Series.of(kind)
@@ -91,7 +94,7 @@ def _next_number(series: Series) -> tuple[int, str]:
     counter, number = series.next_on(today())
     if Document.objects.filter(kind=series.kind, number=number).exists():
         raise ValidationError(
-            _("The next number, %(number)s, has been used. The lab's numbering needs a new format.")
+            _("The next number, %(number)s, has been used. Raise it, or change the format.")
             % {"number": number}
         )
     return counter, number

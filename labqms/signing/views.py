@@ -58,8 +58,8 @@ class Numbering(TemplateView):
     template_name = "signing/numbering.html"
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
-        every = [Series.of(kind) for kind in DocumentKind]
-        return {"record": Lab.current(), "rows": [(s, s.next_on(today())[1]) for s in every]}
+        rows = [(series, series.next_on(today())[1]) for series in Series.every()]
+        return {"record": Lab.current(), "rows": rows}
 
 
 class SeriesEdit(RecordPage):
@@ -74,6 +74,8 @@ class SeriesEdit(RecordPage):
         return series
 
     def perform(self, form: forms.SeriesForm) -> Any:
+        if "first_number" in form.changed_data:
+            form.instance.continue_from(form.cleaned_data["first_number"], today())
         documents.save_series(self.user, form.instance, form.reason)
         return form.instance
 

@@ -12,8 +12,8 @@ from labqms import __version__
 
 COMMANDS = (
     *("start", "demo", "import", "export", "due", "pack", "evaluate", "budget", "selfcheck"),
-    *("meter", "audit", "backup", "restore", "reset-password", "templates", "plugins"),
-    *("web", "worker", "beat", "test"),
+    *("meter", "audit", "backup", "restore", "confirm-restore", "reset-password", "templates"),
+    *("plugins", "web", "worker", "beat", "test"),
 )
 # Django's own, for contributors. The rest would write around the audit trail.
 FOR_CONTRIBUTORS = ("check", "makemessages", "makemigrations", "shell", "showmigrations")

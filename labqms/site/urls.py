@@ -12,6 +12,7 @@ urlpatterns = [
     path("set-up/<str:token>/", SetUp.as_view(), name="set-up"),
     path("", include("labqms.api.urls")),
     path("", include("labqms.assessment.urls")),
+    path("", include("labqms.backups.urls")),
     path("", include("labqms.labels.urls")),
     path("", include("labqms.reminders.urls")),
     path("", include("labqms.spreadsheets.urls")),

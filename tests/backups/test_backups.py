@@ -56,13 +56,17 @@ def test_a_backup_from_sqlite_comes_back_whole_in_this_database(original, empty,
     with empty.started():
         assert "Stop labqms first" in empty.run("restore", original.backup).stderr
     restored = empty.run("restore", original.backup)
-    assert original.run("audit", "head").stdout in restored.stdout
+    checkpoint = original.run("audit", "head").stdout
+    assert checkpoint in restored.stdout
     empty.run("backup", "again.zip")
     before, after = contents(original.backup), contents(tmp_path / "again.zip")
     assert before.keys() == after.keys() >= {"secret_key", "templates/documents/certificate.typ"}
     for name in before.keys() - {"backup.json"}:
         read = (lambda text: [*map(json.loads, text.splitlines())]) if "tables/" in name else bytes
-        assert read(before[name]) == read(after[name]), name
+        now = read(after[name])
+        if name in ("tables/audit.entry.jsonl", "tables/signing.restore.jsonl"):
+            assert checkpoint.strip() in str(now.pop())  # the restore has entered itself
+        assert read(before[name]) == now, name
 
     (tmp_path / "new.csv").write_text("serial,model,manufacturer\n9,F-100,Example Instruments")
     assert empty.run("import", "electrodes", "new.csv").returncode == 0
@@ -89,6 +93,7 @@ def test_a_faulty_backup_is_refused_and_leaves_the_installation_empty(original, 
     assert "is not a backup" in empty.run("restore", "cut.zip").stderr
     assert "restored all the same" in empty.run("restore", file, "--keep-faulty").stderr
     assert "00418" in empty.run("export", "electrodes", "-").stdout
+    assert "Add --yes" in empty.run("confirm-restore").stdout
 
 
 def test_a_restore_that_was_cut_off_must_be_run_again(original, copy):

@@ -40,6 +40,7 @@ ALLOWED = {
         electrodes/: . #/ #/trends/ #/trends/*.svg
         datasheets/: . #/
         standards/: . add/ #/ #/trends/ #/trends/*.svg #/work/
+        restores/
         lab/: . numbering/ plugins/
         people/: . #/ #/tokens/ #/tokens/add/ #/tokens/#/revoke/
         customers/: . #/
@@ -68,6 +69,7 @@ ALLOWED = {
         jobs/#/retry/ reminders/retry/ import/*/ checks/#/results/#/withdraw/ electrodes/#/recall/
         nonconformities/#/: edit/ cause/ decide/ refresh/ resume/ close/ withdraw/ reopen/
         nonconformities/#/: owners/add/ owners/#/ actions/add/ actions/#/ actions/#/effect/
+        restores/confirm/
         datasheets/: add/ #/edit/
         standards/add/*/
         standards/#/: edit/ kind/ model/ connection/ tolerance/ checks/add/ checks/#/

@@ -49,7 +49,7 @@ def cluster_of(seeded, tmp_path):
 
             backup, cluster.works = seeded(drafts, people)
             cluster.cable_to = cable_to
-            assert cluster.installation.run("restore", backup).returncode == 0
+            cluster.installation.move_in(backup)
             return cluster
 
         yield make

@@ -26,6 +26,31 @@ def seed(drafts, people):
     return works
 
 
+def approve_one():
+    """The first work that is not approved yet. Gives its certificate's counter, or the refusal."""
+    from django.core.exceptions import ValidationError
+
+    from labqms.jobs.services import inline
+    from labqms.lab.logins import confirm
+    from labqms.lab.models import User
+    from labqms.verifications.models import Verification
+    from labqms.verifications.workflow import workflow
+    from tests.laboratory import PASSWORD, documents_of
+
+    work = Verification.objects.exclude(state="approved").earliest("pk")
+    if work.state != "signed":
+        with inline():
+            workflow.submit(work.author, work)
+        work.refresh_from_db()
+        workflow.sign(confirm(work.author, PASSWORD), work, work.record.sha256)
+    approver = confirm(User.objects.get(username="approver"), PASSWORD)
+    try:
+        workflow.approve(approver, work, work.record.sha256)
+    except ValidationError as refusal:
+        return refusal.messages[0]
+    return documents_of(work)["certificate"].counter
+
+
 def facts():
     from django.db.models import Count
 

@@ -163,10 +163,31 @@ def test_a_faulty_format_is_refused(bare_lab, format):
         numbered(bare_lab, format=format)
 
 
-def test_the_first_number_is_fixed_once_it_is_used(lab):
+def test_the_next_number_can_be_raised_at_any_time_but_never_goes_back(lab):
     lab.verify()
-    with refused("this is fixed"):
-        numbered(lab, first_number=50)
+    numbered(lab, first_number=500)
+    numbered(lab, first_number=50)  # a slip can be mended until it is used
+    assert [next_certificate(lab), next_certificate(lab)] == ["C-2027-0050", "C-2027-0051"]
+    with refused("Numbers up to 51 have been issued"):
+        numbered(lab, first_number=51)
+
+
+def test_the_page_offers_the_next_number_and_raises_it_for_the_present_year(lab, as_user):
+    def save(**typed):
+        client, url = as_user(lab.manager), "/lab/numbering/certificate/"
+        offered = {field.name: field.value() or "" for field in client.get(url).context["form"]}
+        return client.post(url, offered | {"reason": "Used on paper"} | typed)
+
+    save(first_number=40)
+    assert next_certificate(lab) == "C-2027-0040"
+    assert "Numbers up to 40 have been issued" in save(first_number=40).text
+    save(digits=3)
+    assert next_certificate(lab) == "C-2027-041"
+    lab.go_to("2028-02-01")
+    save(digits=2)
+    assert next_certificate(lab) == "C-2028-01"
+    save(first_number=40)  # as it was a year ago
+    assert next_certificate(lab) == "C-2028-40"
 
 
 def test_a_first_number_belongs_to_the_year_in_which_it_was_set(lab):

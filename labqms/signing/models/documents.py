@@ -17,6 +17,7 @@ from labqms.pages.badges import Badge
 from labqms.signing.models.work import Record
 
 RENDER_JOB = "render document"
+MAX_COUNTER = 999_999_999
 _PLACEHOLDER = re.compile(r"\{(number|year|yy)\}")
 
 
@@ -56,16 +57,13 @@ class Series(AuditedModel):
         validators=[MinValueValidator(1), MaxValueValidator(9)],
         help_text=_("Shorter numbers get zeros in front."),
     )
+    # The lowest that the next number may be: in its year, or for good if the format has none.
     first_number = models.PositiveIntegerField(
-        _("first number"),
+        _("numbers continue from"),
         default=1,
-        validators=[MinValueValidator(1), MaxValueValidator(999_999_999)],
-        help_text=_("To carry on from your present numbering. It is fixed once it has been used."),
+        validators=[MinValueValidator(1), MaxValueValidator(MAX_COUNTER)],
     )
-
-    first_year = models.PositiveSmallIntegerField(
-        _("year of the first number"), null=True, blank=True
-    )
+    first_year = models.PositiveSmallIntegerField(_("in the year"), null=True, blank=True)
 
     class Meta:
         verbose_name = _("numbering")
@@ -83,6 +81,10 @@ class Series(AuditedModel):
         saved: Series | None = cls.objects.filter(kind=kind).first()
         return saved or cls(kind=kind, format=f"{cls.PREFIXES[kind]}-{{year}}-{{number}}")
 
+    @classmethod
+    def every(cls) -> list["Series"]:
+        return [cls.of(kind) for kind in DocumentKind.values]
+
     def clean(self) -> None:
         if self.format.startswith("№"):
             raise ValidationError({"format": _("Leave out the №: documents print it themselves.")})
@@ -99,16 +101,25 @@ class Series(AuditedModel):
     def is_yearly(self) -> bool:
         return "{year}" in self.format or "{yy}" in self.format
 
-    def run_on(self, day: date) -> "DocumentQuerySet":
-        """The documents whose numbers the next one follows."""
-        issued = Document.objects.filter(kind=self.kind)
-        return issued.filter(issued_on__year=day.year) if self.is_yearly else issued
+    @property
+    def documents(self) -> "DocumentQuerySet":
+        return Document.objects.filter(kind=self.kind)
+
+    def _last_counter(self, day: date) -> int:
+        run = self.documents.filter(issued_on__year=day.year) if self.is_yearly else self.documents
+        return run.aggregate(last=models.Max("counter"))["last"] or 0
+
+    def continue_from(self, counter: int, day: date) -> None:
+        """The next number may skip some, but never goes back over one that was issued."""
+        if counter <= (last := self._last_counter(day)):
+            message = _("Numbers up to %(last)s have been issued. Enter a higher one.")
+            raise ValidationError({"first_number": message % {"last": last}})
+        self.first_number, self.first_year = counter, day.year
 
     def next_on(self, day: date) -> tuple[int, str]:
-        """The next counter and number. It follows from the documents, so it cannot leave a gap."""
-        last = self.run_on(day).aggregate(last=models.Max("counter"))["last"]
+        """The next counter and number. Only `continue_from` can leave a gap."""
         first = 1 if self.is_yearly and day.year != self.first_year else self.first_number
-        counter = last + 1 if last else first
+        counter = max(self._last_counter(day) + 1, first)
         parts = {"number": f"{counter:0{self.digits}}", "year": f"{day:%Y}", "yy": f"{day:%y}"}
         return counter, _PLACEHOLDER.sub(lambda match: parts[match[1]], self.format)
 
@@ -146,11 +157,14 @@ class Document(AuditedModel):
         _("language"), max_length=10, choices=settings.LANGUAGES, default="en"
     )
     checkpoint = models.CharField(max_length=90)
+    # Both are blank on a document that was issued before they were kept.
+    software = models.CharField(max_length=60, blank=True)
+    templates = models.FileField(_("the lab's own templates"), blank=True)
     file = models.FileField(_("PDF"), blank=True)
 
     objects: ClassVar[Any] = DocumentQuerySet.as_manager()
 
-    audit_unlisted = ("record", "counter", "checkpoint", "concerns", "kind", "number")
+    audit_unlisted = ("record", "counter", "checkpoint", "concerns", "kind", "number", "software")
 
     class Meta:
         verbose_name = _("document")

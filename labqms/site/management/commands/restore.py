@@ -10,6 +10,11 @@ from labqms.site.management.serving import only_one
 
 RUNNING = "Stop labqms first: it is running"
 LEFT_EMPTY = "Nothing was restored. Try an earlier backup, or add --keep-faulty."
+CONFIRM = (
+    "Nothing is issued until a quality manager has confirmed the next numbers and who has "
+    "access: on the home page, or with `labqms confirm-restore`."
+)
+KEPT = f"It was restored all the same.\n{CONFIRM}"
 
 
 class Command(DataCommand):
@@ -31,9 +36,10 @@ class Command(DataCommand):
         with data_locked(), only_one("start", RUNNING), only_one("beat", RUNNING):
             report = restore(options["file"], options["keep_faulty"])
         if report.faults:
-            fate = "It was restored all the same." if options["keep_faulty"] else LEFT_EMPTY
+            fate = KEPT if options["keep_faulty"] else LEFT_EMPTY
             raise CommandError("\n".join([*report.faults, f"The audit check failed. {fate}"]))
         self.stdout.write(
             f"Restored: {report.entries} entries, {report.records} records and "
             f"{report.files} files agree.\nCheckpoint: {report.head}"
         )
+        self.stderr.write(CONFIRM)
