@@ -1,16 +1,20 @@
 """Fields for measured figures, which are stored and shown with the digits that were typed."""
 
+import re
 from decimal import Decimal
 from typing import Any
 
 from django import forms
 from django.core.exceptions import ValidationError
 from django.db import models
+from django.utils.formats import get_format
 from django.utils.translation import gettext as _
 
 from labqms.languages.notation import localised, symbol
 from labqms.metrology import decimals
 from labqms.metrology.limits import Limits
+
+_EITHER_WAY = re.compile(r"[^\w.,]*[1-9][0-9]{0,2},[0-9]{3}")
 
 
 def to_decimal(value: object) -> Decimal | None:
@@ -24,6 +28,17 @@ def to_decimal(value: object) -> Decimal | None:
         raise ValidationError(
             _("This number is too large, too small or too long for a measurement."), "invalid"
         ) from None
+
+
+def refuse_either_way(typed: str) -> None:
+    """Where the reader's language puts commas between thousands, 10,000 may be 10 or 10000."""
+    text = typed.strip()
+    if get_format("THOUSAND_SEPARATOR") == "," and _EITHER_WAY.fullmatch(text):
+        raise ValidationError(
+            _("Is “%(typed)s” %(whole)s or %(fraction)s? Type the one that you mean."),
+            "either_way",
+            {"typed": text, "whole": text.replace(",", ""), "fraction": text.replace(",", ".")},
+        )
 
 
 def shown(value: Decimal | str | None) -> str:
@@ -64,6 +79,8 @@ class FigureFormField(forms.Field):
     widget = forms.TextInput(attrs={"autocomplete": "off", "class": "figure-input"})
 
     def to_python(self, value: object) -> Decimal | None:
+        if isinstance(value, str):  # the API hands over numbers that it has read already
+            refuse_either_way(value)
         return to_decimal(value)
 
     def prepare_value(self, value: object) -> object:

@@ -10,6 +10,7 @@ from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
+from labqms.figures import refuse_either_way
 from labqms.languages.messages import translated
 from labqms.languages.notation import localised
 from labqms.metrology import BudgetError
@@ -21,6 +22,15 @@ MAX_TYPED = 20_000
 
 _BETWEEN_ITEMS = re.compile(r"[;\t\n]|, ")
 _GROUPED_DIGITS = re.compile(r"\D?\d{1,3}(\s\d{3})+([.,]\d*)?")
+_DECIMAL_COMMA = re.compile(r",(?=\d)")
+
+
+class FiguresAsText(Parameter):
+    """Text that holds a number or a list of them, which whoever is given it reads and checks."""
+
+
+def _holds_figures(parameter: Parameter) -> bool:
+    return parameter.kind != "text" or isinstance(parameter, FiguresAsText)
 
 
 def spelt(value: object) -> str:
@@ -102,16 +112,18 @@ def items_in(text: str, are_numbers: bool = True) -> list[str]:
     """A typed or pasted list. A comma with no space after it is a decimal comma."""
     if not are_numbers:
         return [item.strip() for item in text.split(";") if item.strip()]
-    items = [item.strip() for item in _BETWEEN_ITEMS.split(text) if item.strip()]
-    if len(items) > 1:
-        return items
-    if _GROUPED_DIGITS.fullmatch(text.strip()):
+    if _GROUPED_DIGITS.fullmatch(text.strip()) and not _BETWEEN_ITEMS.search(text.strip()):
         raise BudgetError(
             gettext_noop(
                 "Is this one number or several? Leave out spaces, or put ; between numbers."
             )
         )
-    return text.split()
+    return _each_number_in(text)
+
+
+def _each_number_in(text: str) -> list[str]:
+    items = [item.strip() for item in _BETWEEN_ITEMS.split(text) if item.strip()]
+    return items if len(items) > 1 or _GROUPED_DIGITS.fullmatch(text.strip()) else text.split()
 
 
 class ParameterField(forms.CharField):
@@ -137,7 +149,7 @@ class ParameterField(forms.CharField):
         )
 
     def prepare_value(self, value: Any) -> Any:
-        is_figure = isinstance(value, str) and self.parameter.kind != "text"
+        is_figure = isinstance(value, str) and _holds_figures(self.parameter)
         return localised(value) if is_figure else value
 
     def clean(self, value: Any) -> Any:
@@ -148,6 +160,9 @@ class ParameterField(forms.CharField):
             self.parameter.clean(typed)
         except BudgetError as error:
             raise ValidationError(translated(error.message)) from error
+        if _holds_figures(self.parameter):
+            for item in _each_number_in(text):
+                refuse_either_way(item)
         if self.parameter.kind == "text":
             return typed
         # What is stored must not depend on the language that the form was filled in.
@@ -179,6 +194,12 @@ class ParametersForm(forms.Form):
                 self._add_table(parameter)
             else:
                 self.fields[parameter.name] = ParameterField(parameter)
+
+    def get_initial_for_field(self, field: forms.Field, field_name: str) -> Any:
+        # It may have been typed in another language, in which its comma could mean only one thing.
+        value = super().get_initial_for_field(field, field_name)
+        is_figure = isinstance(field, ParameterField) and _holds_figures(field.parameter)
+        return _DECIMAL_COMMA.sub(".", value) if is_figure and isinstance(value, str) else value
 
     @property
     def plain_fields(self) -> list[forms.BoundField]:
