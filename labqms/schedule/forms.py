@@ -1,4 +1,5 @@
 from collections.abc import Collection
+from functools import cached_property
 from typing import Any
 
 from django import forms
@@ -11,7 +12,7 @@ from labqms.lab.models import Customer, User
 from labqms.languages.alphabet import by_label
 from labqms.pages.forms import RecordForm
 from labqms.schedule.due import KINDS, OWN, Selection
-from labqms.schedule.models import Plan
+from labqms.schedule.models import Booking, Plan
 from labqms.standards.models import Standard
 from labqms.traceability.forms import PeriodForm
 
@@ -56,9 +57,23 @@ class SelectionForm(PeriodForm):
 class ElectrodesField(forms.ModelMultipleChoiceField):
     widget = forms.CheckboxSelectMultiple
 
+    plan: Plan
+
+    @cached_property
+    def elsewhere(self) -> dict[int, Plan]:
+        waiting = Booking.objects.waiting().filter(electrode__in=self.queryset)
+        others = waiting.exclude(plan=self.plan.pk).select_related("plan__verifier")
+        return {booking.electrode_id: booking.plan for booking in others}
+
     def label_from_instance(self, electrode: Any) -> str:
         due = electrode.due_on and _("due on %(day)s") % {"day": date_format(electrode.due_on)}
-        return ", ".join(str(part) for part in (electrode, electrode.owner, due) if part)
+        label = ", ".join(str(part) for part in (electrode, electrode.owner, due) if part)
+        if other := self.elsewhere.get(electrode.pk):
+            return _("%(electrode)s. If ticked, it leaves the batch of %(batch)s.") % {
+                "electrode": label,
+                "batch": other.title,
+            }
+        return label
 
 
 class PlanForm(RecordForm):
@@ -75,5 +90,6 @@ class PlanForm(RecordForm):
         wanted = Q(pk__in=[*ticked, *offered, *sent], is_retired=False)
         electrodes = Electrode.objects.filter(wanted).select_related("datasheet", "owner")
         field: Any = self.fields["electrodes"]
+        field.plan = self.instance
         field.queryset, field.initial = electrodes.order_by("due_on", "pk"), list(ticked)
         self.fields.pop("reason" if self.instance.pk else "is_cancelled")

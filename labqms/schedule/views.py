@@ -1,9 +1,11 @@
+from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import replace
 from datetime import date, timedelta
 from typing import Any
 
 from django import forms as django_forms
+from django.contrib import messages
 from django.contrib.auth.decorators import login_not_required
 from django.core.paginator import Paginator
 from django.db.models import Count, Q, QuerySet
@@ -124,13 +126,18 @@ class PlanDetail(DetailView):
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
         plan, day = self.object, today()
-        bookings = plan.bookings.filter(is_dropped=False)
+        bookings = plan.bookings.filter(is_dropped=False).with_progress()
+        dropped = plan.bookings.filter(is_dropped=True).exclude(
+            electrode__in=bookings.values("electrode")
+        )
+        moved = Booking.objects.waiting().filter(electrode__in=dropped.values("electrode"))
         begun = Verification.objects.filter(
             electrode__in=bookings.values("electrode"), state__in=OPEN
         )
         works = {work.electrode_id: work for work in begun}
         return super().get_context_data(
             lapses=outlook.lapses_of(plan, outlook.Stock(day)),
+            moved=moved.select_related("plan__verifier", "electrode__datasheet"),
             rows=[
                 (each, each.electrode.badge_on(day), works.get(each.electrode_id))
                 for each in bookings.select_related("electrode__datasheet", "electrode__owner")
@@ -152,7 +159,7 @@ class PlanEdit(RecordPage):
         waiting = Booking.objects.waiting()
         ticked = keys_in(self.request.GET, "electrode")[: services.MAX_BATCH]
         if self.record:
-            ticked += waiting.filter(plan=self.record).values_list("electrode", flat=True)
+            ticked += self.record.bookings.to_do().values_list("electrode", flat=True)
         free = Electrode.objects.filter(is_retired=False, is_unfit=False).exclude(
             bookings__in=waiting
         )
@@ -166,7 +173,16 @@ class PlanEdit(RecordPage):
         return {**super().get_form_kwargs(), "ticked": ticked, "offered": offered}
 
     def perform(self, form: forms.PlanForm) -> Any:
-        services.save_plan(self.user, form.instance, form.cleaned_data["electrodes"])
+        moved = defaultdict(list)
+        for booking in services.save_plan(
+            self.user, form.instance, form.cleaned_data["electrodes"]
+        ):
+            moved[booking.plan].append(str(booking.electrode))
+        for other, electrodes in moved.items():
+            said = {"batch": other.title, "electrodes": ", ".join(electrodes)}
+            messages.warning(
+                self.request, _("Moved here from the batch of %(batch)s: %(electrodes)s.") % said
+            )
         return form.instance
 
 

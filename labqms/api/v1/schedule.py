@@ -1,6 +1,7 @@
 from typing import Any
 
 import django_filters
+from django.db.models import Prefetch
 from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
@@ -12,7 +13,7 @@ from labqms.electrodes.models import Electrode
 from labqms.lab.models import User
 from labqms.schedule import forms, services
 from labqms.schedule.due import KINDS, Dates, Due
-from labqms.schedule.models import Plan
+from labqms.schedule.models import Booking, Plan
 
 
 class DueSerializer(serializers.Serializer):
@@ -48,10 +49,8 @@ class Schedule(Resource):
         return self.get_paginated_response(self.get_serializer(page, many=True).data)
 
 
-def still_to_do(plan: Plan) -> list[Electrode]:
-    """Also of a cancelled batch, so that it can be taken up again."""
-    booked = (each for each in plan.bookings.all() if not (each.is_dropped or each.is_done))
-    return [each.electrode for each in booked if not each.electrode.is_retired]
+def still_to_do(plan: Any) -> list[Electrode]:
+    return [booking.electrode for booking in plan.to_do]
 
 
 class StillToDo(serializers.ListField):
@@ -79,7 +78,9 @@ class BatchFilter(django_filters.FilterSet):
 class Batches(Editable):
     """Electrodes for one day and one verifier. Each leaves `electrodes` when it gets a verdict."""
 
-    queryset = Plan.objects.prefetch_related("bookings__electrode")
+    queryset = Plan.objects.prefetch_related(
+        Prefetch("bookings", Booking.objects.to_do().select_related("electrode"), to_attr="to_do")
+    )
     serializer_class = BatchSerializer
     filterset_class = BatchFilter
     permission = "lab.keep_records"

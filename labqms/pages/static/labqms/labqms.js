@@ -57,8 +57,49 @@ document.addEventListener("submit", (event) => {
   setTimeout(() => (form.ariaBusy = "false"), 5000);
 });
 
+// A list's ticks are kept in its address, so they outlast paging, filtering and Back.
 for (const all of document.querySelectorAll("[data-tick-all]")) {
-  all.addEventListener("change", () => {
-    for (const box of all.form.querySelectorAll(`[name="${all.dataset.tickAll}"]`)) box.checked = all.checked;
+  const MOST = 200; // a server may refuse a longer address
+  const { form, dataset } = all;
+  const name = dataset.tickAll;
+  const boxes = [...form.querySelectorAll(`[name="${name}"]`)];
+  const ticked = new Set(new URLSearchParams(location.search).getAll(name));
+  const note = Object.assign(document.createElement("p"), { className: "quiet my-2", role: "status" });
+  const untick = Object.assign(document.createElement("button"), { type: "button", className: "btn btn-sm btn-link", textContent: dataset.untick });
+  const elsewhere = () => [...ticked].filter((key) => !boxes.some((box) => box.value === key));
+
+  const putInto = (query) => {
+    query.delete(name);
+    for (const key of ticked) query.append(name, key);
+  };
+  const withTicks = (address) => {
+    const url = new URL(address);
+    putInto(url.searchParams);
+    return url;
+  };
+  const show = () => {
+    for (const box of boxes) box.checked = ticked.has(box.value);
+    for (const link of form.querySelectorAll(".pager a")) link.href = withTicks(link.href);
+    history.replaceState(history.state, "", withTicks(location.href));
+    note.replaceChildren(...(elsewhere().length ? [`${dataset.elsewhere} ${elsewhere().length}`, untick] : []));
+    if (ticked.size >= MOST) note.append(` ${dataset.tooMany}`);
+    note.hidden = !note.hasChildNodes();
+  };
+
+  form.addEventListener("change", ({ target }) => {
+    for (const box of boxes.filter((each) => target === all || target === each)) {
+      if (!target.checked) ticked.delete(box.value);
+      else if (ticked.size < MOST) ticked.add(box.value);
+    }
+    show();
   });
+  untick.addEventListener("click", () => {
+    for (const key of elsewhere()) ticked.delete(key);
+    show();
+  });
+  for (const each of [form, document.querySelector("form.filters")]) {
+    each?.addEventListener("formdata", ({ formData }) => putInto(formData));
+  }
+  form.querySelector(".pager").after(note);
+  show();
 }
