@@ -56,9 +56,13 @@ class Particulars(ABC):
     @abstractmethod
     def work(self) -> Facts: ...
 
+    def findings(self) -> Facts:
+        """What the work comes to, which is the first thing that a reader wants to know."""
+        return []
+
     @abstractmethod
     def results(self) -> dict[str, str]:
-        """Each entry and result that the documents print, by a name that a reader knows it by."""
+        """Each other figure that the documents print, by a name that a reader knows it by."""
 
     @abstractmethod
     def plot(self) -> bytes | None:
@@ -108,11 +112,9 @@ class Particulars(ABC):
 
     def changes_since(self, earlier: "Particulars") -> list[str]:
         """What an amendment changes for a reader of the documents."""
-        old, new = earlier._statements(), self._statements()
         return [
-            f"{term}: {old.get(term) or '–'} → {new.get(term) or '–'}"
-            for term in old | new
-            if old.get(term) != new.get(term)
+            *_differences(dict(earlier.findings()), dict(self.findings())),
+            *_differences(earlier._statements(), self._statements()),
         ]
 
     def _statements(self) -> dict[str, str]:
@@ -169,6 +171,12 @@ class Particulars(ABC):
             traceability="",
             valid_until=day(preparation["valid_until"]),
         )
+
+
+def _differences(old: dict[str, str], new: dict[str, str]) -> Iterator[str]:
+    for term in old | new:
+        if (was := old.get(term) or "–") != (now := new.get(term) or "–"):
+            yield f"{term}: {was} → {now}"
 
 
 def _medium(standard: dict[str, Any]) -> str:

@@ -3,7 +3,7 @@ from typing import Any
 from django.utils.translation import gettext_lazy as _
 
 from labqms.pages.forms import RecordForm
-from labqms.verifications.models import Verification
+from labqms.verifications.models import KINDS_WITH, Verification
 from labqms.verifications.workflow import workflow
 
 OMISSIONS = [name for name in workflow.particulars_fields if name.startswith("omits_")]
@@ -19,6 +19,9 @@ class ParticularsForm(RecordForm):
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        self.fields["application"].widget.attrs["data-for-kinds"] = "inspection expert"
+        self.fields["application"].widget.attrs |= {
+            "data-for-kinds": " ".join(KINDS_WITH["application"]),
+            "data-ignored-otherwise": "",
+        }
         for name in OMISSIONS:
             self.fields[name].widget.attrs["data-for-kinds"] = "expert"

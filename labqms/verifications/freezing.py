@@ -7,6 +7,7 @@ from labqms.bench import freezing
 from labqms.bench.freezing import fields_of
 from labqms.lab.models import Lab
 from labqms.procedure.uncertainty import MODEL
+from labqms.verifications.models import KINDS_WITH
 from labqms.verifications.worksheet import VerificationWorksheet
 
 
@@ -15,7 +16,11 @@ def freeze(worksheet: VerificationWorksheet) -> dict[str, Any]:
     receipt = work.electrode.receipt_for(work.work_day)
     about = {
         **freezing.about(worksheet, MODEL),
-        **fields_of(work, "is_voluntary", "is_prepared", "application", "conclusion"),
+        **fields_of(work, "is_voluntary", "is_prepared"),
+        **{
+            name: getattr(work, name) if work.kind in KINDS_WITH[name] else ""
+            for name in KINDS_WITH
+        },
         "procedure": lab.procedure,
         "limits": fields_of(worksheet.sheet, "basis", "source", "scan"),
     }

@@ -21,6 +21,10 @@ class Kind(models.TextChoices):
     EXPERT = "expert", _("Expert")
 
 
+# What only some kinds have. When the kind changes it is kept, but it no longer counts.
+KINDS_WITH = {"application": (Kind.INSPECTION, Kind.EXPERT), "conclusion": (Kind.EXPERT,)}
+
+
 def _outcome(label: Any) -> Any:
     choices = [(True, _("Passed")), (False, _("Failed"))]
     return models.BooleanField(label, null=True, blank=True, choices=choices)

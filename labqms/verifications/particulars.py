@@ -9,7 +9,7 @@ from labqms.procedure import parse_record
 from labqms.signing.models import Record
 from labqms.verifications.models import Kind
 from labqms.verifications.plot import plot
-from labqms.verifications.report import Report
+from labqms.verifications.report import VERDICTS, Report
 
 
 class VerificationParticulars(Particulars):
@@ -52,6 +52,9 @@ class VerificationParticulars(Particulars):
             (_("Requirements"), f"{basis}: {about['limits']['source']}"),
         ]
         return [(term, value) for term, value in facts if value]
+
+    def findings(self) -> Facts:
+        return [(_("Verdict"), str(VERDICTS[self.report.verdict].text))]
 
     def plot(self) -> bytes | None:
         return plot(self.report) if self.report.has_line else None
