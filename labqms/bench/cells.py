@@ -135,6 +135,14 @@ class Cells(forms.Form):
             elif role not in POINTS or role == POINTS[0]:
                 field.help_text = _why_empty(fitting, why)
 
+    @property
+    def guesses(self) -> list[str]:
+        """The cells whose preselected standard can still be replaced without a reason."""
+        if self.work.record_id:
+            return []
+        roles = self.work.uses.filter(is_preselected=True).values_list("role", flat=True)
+        return [f"use-{role}" for role in roles if not self.worksheet.rests_on(role)]
+
     @cached_property
     def has_link(self) -> bool:
         return link_of(self.worksheet.chosen.get("ion_meter")) is not None

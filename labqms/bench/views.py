@@ -22,7 +22,7 @@ from labqms.bench.cells import Cells, OvertakenError
 from labqms.bench.workflow import BenchWorkflow
 from labqms.meters.models import Capture
 from labqms.pages import downloads
-from labqms.pages.forms import MAX_TEXT
+from labqms.pages.forms import MAX_TEXT, is_in_words
 from labqms.pages.views import RecordPage
 from labqms.signing import documents
 from labqms.signing.forms import SignatureForm
@@ -96,8 +96,9 @@ class SaveCell(WorkPage):
             request.POST.get(key, "").replace("\r\n", "\n").replace("\0", "")
             for key in ("name", "value", "was", "reason")
         )
+        reason = reason[:MAX_TEXT] if is_in_words(reason[:MAX_TEXT]) else ""
         try:
-            self.cells.save(request.user, self.work, name, value, was, reason[:MAX_TEXT])
+            self.cells.save(request.user, self.work, name, value, was, reason)
         except ReasonRequiredError:
             return JsonResponse({"outcome": "reason"})
         except OvertakenError as error:

@@ -21,6 +21,9 @@ from labqms.spelling import tidy, tidy_lines
 MAX_TEXT = 5000
 YEARS = range(1900, 3000)
 
+# A letter, other than the e of an exponent. A worksheet gives its reason box the same rule.
+_WORDS = re.compile(r"(?!(?<=[\d.,])[eEеЕ][-+−\d])[^\W\d_]")
+
 
 class DateInput(forms.DateInput):
     input_type = "date"
@@ -78,6 +81,25 @@ def form_field_for(field: models.Field, **options: Any) -> forms.Field | None:
     return field.formfield(**options)
 
 
+def is_in_words(reason: str) -> bool:
+    return _WORDS.search(reason) is not None
+
+
+def validate_reason(reason: str) -> None:
+    """A bare number is most likely an entry that went into the wrong box."""
+    if not is_in_words(reason):
+        raise forms.ValidationError(_("A number is no reason. Say why in words."), "not_in_words")
+
+
+def reason_for_a_change() -> forms.CharField:
+    return forms.CharField(
+        label=_("Reason for the change"),
+        help_text=_("Needed when you change a saved value. It is kept in the audit trail."),
+        max_length=MAX_TEXT,
+        required=False,
+    )
+
+
 class ReasonForm(forms.Form):
     reason = text_field(_("Reason"), help_text=_("It is kept in the audit trail."))
 
@@ -105,12 +127,7 @@ class RecordForm(forms.ModelForm):
                 self.files = MultiValueDict(dict(self.files.lists()) if self.files else {})
                 self.files[name] = kept
         if self.instance.pk:
-            self.fields["reason"] = forms.CharField(
-                label=_("Reason for the change"),
-                help_text=_("Needed when you change a saved value. It is kept in the audit trail."),
-                max_length=MAX_TEXT,
-                required=False,
-            )
+            self.fields["reason"] = reason_for_a_change()
             self.fields["seen"] = forms.IntegerField(
                 widget=forms.HiddenInput, initial=Entry.objects.head()[0]
             )

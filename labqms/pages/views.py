@@ -15,8 +15,8 @@ from django.views.generic import FormView
 from django_filters.views import FilterView
 from django_tables2 import SingleTableMixin
 
-from labqms.audit.changes import exclusive
-from labqms.pages.forms import RecordForm
+from labqms.audit.changes import ReasonRequiredError, exclusive
+from labqms.pages.forms import RecordForm, reason_for_a_change, validate_reason
 
 PER_PAGE = 50
 
@@ -78,6 +78,13 @@ class FormPage(PermissionRequiredMixin, FormView):
         """Call the service. Return the record or URL to go to, or None for the page's record."""
         raise NotImplementedError
 
+    def get_form(self, form_class: Any = None) -> Any:
+        form = super().get_form(form_class)
+        if "reason" in self.request.POST:
+            _add_reason_box(form)
+            form.fields["reason"].validators.append(validate_reason)
+        return form
+
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
         return super().get_context_data(record=self.record, **kwargs)
 
@@ -85,12 +92,19 @@ class FormPage(PermissionRequiredMixin, FormView):
         try:
             target = self.perform(form)
         except ValidationError as refusal:
+            if isinstance(refusal, ReasonRequiredError):
+                _add_reason_box(form)
             for name, errors in refusal.update_error_dict({}).items():
                 shown = name in form.fields and not form[name].is_hidden
                 form.add_error(name if shown else NON_FIELD_ERRORS, ValidationError(errors))
             return self.form_invalid(form)
         messages.success(self.request, self.done)
         return redirect(target or self.record)
+
+
+def _add_reason_box(form: forms.BaseForm) -> None:
+    """A form that usually only fills in blanks has none, but may come to change a saved value."""
+    form.fields.setdefault("reason", reason_for_a_change())
 
 
 class RecordPage(FormPage):

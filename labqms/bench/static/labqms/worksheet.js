@@ -1,17 +1,30 @@
 // Saves each cell of the worksheet as it is left, in the order typed, and shows the results.
+// The cursor moves only in step with a key or a click. An answer from the server may come in the
+// middle of a number, so it never puts the cursor into a box.
 
 export const form = document.getElementById("worksheet");
 const dialog = document.getElementById("why");
+const reasonBox = document.getElementById("why-reason");
+const reasonFault = document.getElementById("why-fault");
 const RETRY_MS = 3000;
 const CELL = "[data-saved]:is(input, select, textarea)";
+// A letter, other than the e of an exponent. The server has the same rule.
+const WORDS = /(?!(?<=[\d.,])[eEеЕ][-+−\d])\p{L}/u;
 
 let queue = Promise.resolve();
 let pending = 0;
 let isLeaving = false;
+// By cell, the last entry that is on its way to the server.
+const onTheWay = new Map();
+// Cells for which the server wanted a reason that this page did not foresee.
+const lackingReason = new Set();
+// While the dialog is open: its cell, and where the cursor was going.
+let question = null;
 
 export const inputsOf = (name) => [...form.querySelectorAll(CELL)].filter((input) => input.name === name);
 const isTicked = (input) => input.type === "radio" || input.type === "checkbox";
 const savedValue = (name) => inputsOf(name)[0].dataset.saved;
+const enteredValue = (name) => onTheWay.get(name)?.value ?? savedValue(name);
 
 function shownValue(name) {
   const inputs = inputsOf(name);
@@ -21,7 +34,7 @@ function shownValue(name) {
 export function show(name, value) {
   for (const input of inputsOf(name)) {
     if (isTicked(input)) input.checked = input.value === value;
-    else input.value = value;
+    else if (input.value !== value) input.value = value;
   }
 }
 
@@ -47,6 +60,7 @@ function flag(name, message) {
   const row = inputs[0].closest(".cells:not(.equipment)");
   fault.textContent = row ? `${inputs[0].labels[0].textContent}: ${message}` : message;
   (row ?? inputs[0].closest(".cell")).append(fault);
+  return fault;
 }
 
 function unsaved() {
@@ -91,19 +105,68 @@ function copyLabels() {
   }
 }
 
-function askWhy(name, value) {
+// As Tab does, so that what is typed replaces an entry and is not added to it.
+function moveTo(stop) {
+  stop?.focus();
+  if (stop?.matches("input[type=text]")) stop.select();
+}
+
+function needsReason(name) {
+  const isGuess = document.getElementById("guesses").dataset.cells.split(" ").includes(name);
+  if (lackingReason.has(name)) return true;
+  if (enteredValue(name) === "" || (isGuess && !onTheWay.has(name))) return false;
+  const isFigure = inputsOf(name)[0].matches(".figure-input");
+  const plain = (text) => (isFigure ? text.replace(",", ".").replace("−", "-") : text).trim();
+  return plain(shownValue(name)) !== plain(enteredValue(name));
+}
+
+function askWhy(name, next) {
   const input = inputsOf(name)[0];
   const label = input.ariaLabel ?? input.closest("[aria-label]")?.ariaLabel ?? input.labels[0].textContent;
   document.getElementById("why-change").textContent =
-    `${label}: ${inWords(name, savedValue(name))} → ${inWords(name, value)}`;
-  const reason = document.getElementById("why-reason");
+    `${label}: ${inWords(name, enteredValue(name))} → ${inWords(name, shownValue(name))}`;
   dialog.classList.toggle("rejection", Boolean(input.readOnly));
-  reason.value = dialog.returnValue = "";
+  reasonBox.value = "";
+  reasonFault.hidden = true;
+  question = { name, next };
   dialog.showModal();
-  return new Promise((resolve) => {
-    const answer = () => resolve(dialog.returnValue === "save" ? reason.value : null);
-    dialog.addEventListener("close", answer, { once: true });
-  });
+}
+
+// With no reason, the saved entry is kept.
+function answerWhy(reason) {
+  const { name, next } = question;
+  const [input] = inputsOf(name);
+  lackingReason.delete(name);
+  flag(name, "");
+  if (!reason) show(name, enteredValue(name));
+  else sendInTurn(name, reason);
+  if (reason && input.readOnly) {
+    // A rejected reading leaves an ordinary cell.
+    input.readOnly = false;
+    input.closest(".cell").querySelector(".captured").remove();
+  }
+  dialog.close();
+  moveTo(next);
+  question = null;
+  showProgress();
+}
+
+dialog.addEventListener("submit", (event) => {
+  event.preventDefault();
+  if (event.submitter.value !== "save") return answerWhy("");
+  if (WORDS.test(reasonBox.value)) return answerWhy(reasonBox.value);
+  reasonFault.hidden = false;
+  reasonBox.focus();
+  reasonBox.select();
+});
+dialog.addEventListener("cancel", () => answerWhy(""));
+
+function offerToGiveReason(name) {
+  lackingReason.add(name);
+  const button = Object.assign(document.createElement("button"), { type: "button", className: "btn btn-sm btn-outline-danger" });
+  button.textContent = form.dataset.giveReason;
+  button.addEventListener("click", () => enqueue(name));
+  flag(name, form.dataset.needsReason).append(" ", button);
 }
 
 // Keeps trying until the server answers: a reading must not be lost with the network.
@@ -135,34 +198,38 @@ async function renewToken() {
   if (token) form.elements.csrfmiddlewaretoken.value = token.value;
 }
 
-async function save(name) {
-  const value = shownValue(name);
+async function save(name, value, reason) {
   if (value === savedValue(name)) return flag(name, "");
-  let answer = await send(name, value, "");
-  if (answer.outcome === "reason") {
-    const reason = await askWhy(name, value);
-    if (reason === null) {
-      show(name, savedValue(name));
-      return flag(name, "");
-    }
-    answer = await send(name, value, reason);
-  }
+  const answer = await send(name, value, reason);
+  if (answer.outcome === "reason") return offerToGiveReason(name);
   if (answer.saved !== undefined) for (const input of inputsOf(name)) input.dataset.saved = answer.saved;
   flag(name, answer.message);
   if (answer.outcome !== "saved") return;
   if (shownValue(name) === value) show(name, answer.saved);
   showPanels(answer.panels);
-  inputsOf(name)[0].dispatchEvent(new Event("saved", { bubbles: true }));
 }
 
-export function enqueue(name) {
+// The value is taken now: by its turn, the box may hold half of another one.
+function sendInTurn(name, reason) {
+  const entry = { value: shownValue(name) };
+  onTheWay.set(name, entry);
   pending += 1;
-  showProgress();
-  queue = queue.then(() => save(name)).finally(() => {
+  queue = queue.then(() => save(name, entry.value, reason)).finally(() => {
+    if (onTheWay.get(name) === entry) onTheWay.delete(name);
     pending -= 1;
     closeSkippedOperations();
     showProgress();
   });
+}
+
+// Saves what a cell shows. If it asks for a reason first, the cursor then goes on to `next`.
+export function enqueue(name, next = inputsOf(name)[0]) {
+  if (shownValue(name) === enteredValue(name)) {
+    lackingReason.delete(name);
+    if (!onTheWay.has(name)) flag(name, "");
+  } else if (needsReason(name)) askWhy(name, next);
+  else sendInTurn(name, "");
+  showProgress();
 }
 
 // A chosen list, a captured reading, or “Read from meter” beside boxes that are all filled in.
@@ -179,16 +246,17 @@ export async function whenSaved() {
   while (pending) await queue;
 }
 
-export function focusNext(current) {
+function stopAfter(current) {
   const stops = [...form.querySelectorAll(`${CELL}, [data-stop], #finish`)].filter(
     (each) => each.offsetParent !== null && !each.matches(":disabled"),
   );
   // Enter goes to what must still be entered.
-  const next = stops
+  return stops
     .slice(stops.indexOf(current) + 1)
     .find((each) => !isSettled(each) && (!each.name || each.name !== current.name));
-  next?.focus();
 }
+
+export const focusNext = (current) => moveTo(stopAfter(current));
 
 let isBrowsingList = false;
 
@@ -197,21 +265,23 @@ form.addEventListener("keydown", (event) => {
   if (!input.matches(CELL) || input.tagName === "TEXTAREA") return;
   if (event.key === "Enter") {
     event.preventDefault();
-    if (isTicked(input) && input.classList.contains("is-invalid")) enqueue(input.name);
-    focusNext(input);
+    const next = stopAfter(input);
+    enqueue(input.name, next);
+    if (!question) moveTo(next);
   } else if (input.tagName === "SELECT") {
     isBrowsingList = true; // each arrow key fires `change`, and only the last is meant
   }
 });
 form.addEventListener("pointerdown", () => (isBrowsingList = false));
 form.addEventListener("change", ({ target }) => {
-  if (isTicked(target) || (target.tagName === "SELECT" && !isBrowsingList)) enqueue(target.name);
+  if (isTicked(target) || (target.tagName === "SELECT" && !isBrowsingList)) enqueue(target.name, target);
 });
-form.addEventListener("focusout", ({ target }) => {
+form.addEventListener("focusout", ({ target, relatedTarget }) => {
   isBrowsingList = false;
-  if (!target.matches(CELL) || isTicked(target) || dialog.open) return;
-  const isChanged = target.value !== target.dataset.saved;
-  if (isChanged || target.classList.contains("is-invalid")) enqueue(target.name);
+  if (!target.matches(CELL) || isTicked(target) || question) return;
+  // It was the window that was left. The typist will come back to this box, and not to a dialog.
+  if (target === document.activeElement && needsReason(target.name)) return;
+  enqueue(target.name, relatedTarget);
 });
 
 form.addEventListener("click", ({ target }) => {
@@ -225,6 +295,7 @@ form.addEventListener("click", ({ target }) => {
 
 document.getElementById("finish").addEventListener("click", async () => {
   await whenSaved();
+  if (question || document.activeElement.matches(CELL)) return; // the typist went back to work
   const [first] = unsaved();
   if (first) return first.focus();
   isLeaving = true;
@@ -238,7 +309,7 @@ window.addEventListener("beforeunload", (event) => {
 copyLabels();
 closeSkippedOperations();
 // Start at the first thing still to enter, unless the top of the page has something to say.
-if (!document.querySelector("main .alert:not(.alert-success)")) {
+if (document.activeElement === document.body && !document.querySelector("main .alert:not(.alert-success)")) {
   const isOpen = (input) => input.offsetParent !== null && !input.matches(":disabled");
   [...form.querySelectorAll(CELL)].find((input) => isOpen(input) && !input.dataset.saved)?.focus();
 }
