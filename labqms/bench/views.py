@@ -14,6 +14,7 @@ from django.utils.translation import gettext_lazy as _
 from django.views import View
 from django_htmx.http import HttpResponseClientRefresh
 
+from labqms.audit.busy import BusyError
 from labqms.audit.changes import ReasonRequiredError
 from labqms.audit.history import describe, history_of
 from labqms.audit.models import CHANGED
@@ -101,6 +102,8 @@ class SaveCell(WorkPage):
             self.cells.save(request.user, self.work, name, value, was, reason)
         except ReasonRequiredError:
             return JsonResponse({"outcome": "reason"})
+        except BusyError as busy:
+            return JsonResponse({"outcome": "busy", "message": str(busy)}, status=503)
         except OvertakenError as error:
             message = _(
                 "This was changed in another window, to “%(value)s”. Press Enter to save yours."
@@ -119,7 +122,7 @@ class StartCapture(WorkPage):
         try:
             series, count = request.POST.get("series", ""), int(up_to) if up_to.isdecimal() else 0
             capture = capturing.start(request.user, self.work, series, count)
-        except (ValidationError, PermissionDenied) as error:
+        except (ValidationError, PermissionDenied, BusyError) as error:
             return _refused(error)
         return JsonResponse({"outcome": "started", "capture": capture.pk})
 
@@ -151,7 +154,7 @@ class CaptureState(WorkPage):
         return JsonResponse(answer)
 
 
-def _refused(error: ValidationError | PermissionDenied) -> JsonResponse:
+def _refused(error: ValidationError | PermissionDenied | BusyError) -> JsonResponse:
     text = " ".join(error.messages) if isinstance(error, ValidationError) else str(error)
     return JsonResponse({"outcome": "refused", "message": text})
 

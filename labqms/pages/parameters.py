@@ -22,7 +22,7 @@ MAX_TYPED = 20_000
 
 _BETWEEN_ITEMS = re.compile(r"[;\t\n]|, ")
 _GROUPED_DIGITS = re.compile(r"\D?\d{1,3}(\s\d{3})+([.,]\d*)?")
-_DECIMAL_COMMA = re.compile(r",(?=\d)")
+_DOUBTFUL_COMMA = re.compile(r",(?=\d{3}\b)")
 
 
 class FiguresAsText(Parameter):
@@ -199,7 +199,7 @@ class ParametersForm(forms.Form):
         # It may have been typed in another language, in which its comma could mean only one thing.
         value = super().get_initial_for_field(field, field_name)
         is_figure = isinstance(field, ParameterField) and _holds_figures(field.parameter)
-        return _DECIMAL_COMMA.sub(".", value) if is_figure and isinstance(value, str) else value
+        return _DOUBTFUL_COMMA.sub(".", value) if is_figure and isinstance(value, str) else value
 
     @property
     def plain_fields(self) -> list[forms.BoundField]:

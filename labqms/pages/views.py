@@ -11,12 +11,12 @@ from django.db.models import Model
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.utils.translation import gettext_lazy as _
-from django.views.generic import FormView
 from django_filters.views import FilterView
 from django_tables2 import SingleTableMixin
 
 from labqms.audit.changes import ReasonRequiredError, exclusive
 from labqms.pages.forms import RecordForm, reason_for_a_change, validate_reason
+from labqms.pages.outages import PatientFormView
 
 PER_PAGE = 50
 
@@ -52,7 +52,7 @@ class ListPage(SingleTableMixin, FilterView):
         return super().get_context_data(actions=allowed, may_import=may_import, **kwargs)
 
 
-class FormPage(PermissionRequiredMixin, FormView):
+class FormPage(PermissionRequiredMixin, PatientFormView):
     """A form whose data goes to a service. What the service refuses is shown on the form."""
 
     template_name = "pages/form.html"

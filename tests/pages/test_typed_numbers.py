@@ -64,7 +64,7 @@ def test_a_certificate_of_ten_thousand_is_not_saved_as_ten(lab, as_user):
     crm, client = lab.items["crm"], as_user(lab.manager)
     address = f"/standards/{crm.pk}/certificates/add/"
     fields = {"number": "C-2", "issuer": "Centre", "unit": "mg/L", "expanded": "20", "k": "2"}
-    fields |= {"issued_on": "2027-03-01", "valid_until": "2028-03-01"}
+    fields |= {"issued_on": "2027-03-01", "valid_until": "2028-03-01", "is_relative": "False"}
     answer = client.post(address, fields | {"value": "10,000"})
     assert "Is “10,000” 10000 or 10.000?" in answer.text
     assert 'value="10,000"' in answer.text

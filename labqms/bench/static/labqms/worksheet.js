@@ -178,6 +178,7 @@ async function send(name, value, reason) {
       body.set("csrfmiddlewaretoken", form.elements.csrfmiddlewaretoken.value);
       const response = await fetch(form.dataset.url, { method: "POST", body, redirect: "manual" });
       if (response.ok) return await response.json();
+      if (response.status === 503) trouble = (await response.json()).message;
       if (response.status < 500) {
         trouble = form.dataset.loggedOut;
         await renewToken();
