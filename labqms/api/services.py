@@ -41,6 +41,11 @@ def revoke_token(user: User, token: Token) -> None:
         token.save(action=gettext_noop("revoked"))
 
 
+def revoke_all_tokens(user: User, person: User, **signal: object) -> None:
+    for token in person.tokens.filter(is_revoked=False):
+        revoke_token(user, token)
+
+
 def working_token(secret: str) -> Token | None:
     token = Token.objects.select_related("person").filter(sha256=sha256(secret)).first()
     return token if token and token.works else None

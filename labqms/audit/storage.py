@@ -3,7 +3,7 @@
 import hashlib
 import os
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path, PurePosixPath
 from typing import Any, NoReturn
 from uuid import uuid4
@@ -37,6 +37,8 @@ class ContentStorage(FileSystemStorage):
         data = b"".join(File(content).chunks())
         digest = hashlib.sha256(data).hexdigest()
         stored = stored_name(digest, PurePosixPath(name or "").suffix.lower())
+        with suppress(OSError):  # stored anew, so the nightly tidying must not find it abandoned
+            os.utime(self.path(stored))
         if not self.is_intact(stored):
             self._write(Path(self.path(stored)), data)
         return stored

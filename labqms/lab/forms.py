@@ -137,6 +137,15 @@ class PersonForm(RecordForm):
         model = User
         fields = ["name", "position", "username", "email", *ROLES, "access_until", "is_active"]
 
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        person = self.instance
+        if person.pk and not person.has_access:
+            self.fields["access_until" if person.is_active else "is_active"].help_text = _(
+                "The access has ended. If you give it back, the person logs in anew, "
+                "and their API tokens and calendar address are revoked."
+            )
+
 
 class NewPersonForm(PersonForm, NewPasswordForm):
     class Meta(PersonForm.Meta):

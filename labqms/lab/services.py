@@ -2,6 +2,7 @@ from datetime import date
 
 from django.contrib.auth.password_validation import validate_password
 from django.core.exceptions import ValidationError
+from django.dispatch import Signal
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
@@ -11,6 +12,9 @@ from labqms.lab import logins
 from labqms.lab.models import Authorisation, BudgetTerm, Contact, Customer, Lab, User, today
 
 MAX_BUDGET_TERMS = 20
+
+access_reopened = Signal()
+"""Sent inside the change, with `user` and `person`, to end all that once let the person in."""
 
 
 def store(user: User, permission: str, record: AuditedModel, reason: str = "") -> None:
@@ -67,13 +71,22 @@ def add_person(user: User, person: User, password: str) -> None:
     store(user, "lab.manage", person)
 
 
-def save_person(user: User, person: User, reason: str = "") -> None:
+def save_person(user: User, person: User, reason: str = "") -> bool:
+    """Returns whether this gave back an access that had ended."""
     with change(user, reason):
+        had_access = User.objects.with_access().filter(pk=person.pk).exists()
         store(user, "lab.manage", person, reason)
         if not User.objects.filter(is_manager=True, is_active=True, access_until=None).exists():
             raise ValidationError(
                 _("The lab needs one quality manager whose account is open and has no end date.")
             )
+        # Not `person`, which may be stale in the fields that this change left alone.
+        is_reopened = not had_access and User.objects.with_access().filter(pk=person.pk).exists()
+        if is_reopened:
+            # Whoever holds an old login or token by now may not be this person.
+            logins.end_sessions(person)
+            access_reopened.send(User, user=user, person=person)
+    return is_reopened
 
 
 def choose_language(user: User, language: str) -> None:

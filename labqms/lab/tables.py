@@ -1,10 +1,8 @@
 import django_filters
 import django_tables2 as tables
 from django.utils.translation import gettext_lazy as _
-from django.utils.translation import pgettext
 
 from labqms.lab.models import User
-from labqms.pages.badges import Badge
 from labqms.pages.search import SearchFilter
 from labqms.pages.tables import BadgeColumn, DayColumn, NameColumn
 
@@ -37,8 +35,4 @@ class PersonTable(tables.Table):
         return ", ".join(sorted({each.get_activity_display() for each in current})) or "—"
 
     def render_access(self, record: User, column: BadgeColumn) -> str:
-        if not record.is_active:
-            return column.render(Badge(pgettext("an account", "Closed"), "idle"))
-        if record.access_until and record.access_until < self.request.lab.today():
-            return column.render(Badge(_("Expired"), "idle"))
-        return column.render(Badge(pgettext("an account", "Open"), "good"))
+        return column.render(record.badge_on(self.request.lab.today()))

@@ -17,23 +17,27 @@ from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_POST
 from django.views.generic import DetailView, TemplateView
 
-from labqms.lab import forms, invitation, logins, services, tables
+from labqms.audit.changes import exclusive
+from labqms.lab import forms, invitation, logins, refusals, services, tables
 from labqms.lab.ions import ion_label
 from labqms.lab.models import Customer, Lab, Plugin, User, today
+from labqms.pages.outages import PatientFormView
 from labqms.pages.views import FormPage, ListPage, PartPage, RecordPage
 from labqms.sdk.hooks import INTERFACE
 from labqms.sdk.registry import catalogue
 
 
-class LogIn(LoginView):
+class LogIn(LoginView, PatientFormView):
     template_name = "lab/login.html"
     form_class = forms.LoginForm  # type: ignore[assignment]
 
     def form_valid(self, form: Any) -> HttpResponse:
-        response, user = super().form_valid(form), form.get_user()
-        # Or their e-mail would come in another language than their pages.
-        if not user.language and get_language() != user.reads:
-            services.choose_language(user, get_language())
+        with exclusive():  # first, so that a login which finds labqms busy is not half made
+            response, user = super().form_valid(form), form.get_user()
+            # Or their e-mail would come in another language than their pages.
+            if not user.language and get_language() != user.reads:
+                services.choose_language(user, get_language())
+        refusals.remember_browser(self.request, response, user)
         return response
 
 
@@ -150,7 +154,8 @@ class PersonDetail(DetailView):
     context_object_name = "record"
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
-        return super().get_context_data(is_locked=logins.is_locked(self.object), **kwargs)
+        access, is_locked = self.object.badge_on(today()), logins.is_locked(self.object)
+        return super().get_context_data(access=access, is_locked=is_locked, **kwargs)
 
 
 class PersonAdd(RecordPage):
@@ -168,7 +173,10 @@ class PersonEdit(RecordPage):
     form_class = forms.PersonForm
 
     def perform(self, form: forms.PersonForm) -> None:
-        services.save_person(self.user, form.instance, form.reason)
+        if services.save_person(self.user, form.instance, form.reason):
+            self.done = _(
+                "The account works again. Its old logins, API tokens and calendar address do not."
+            )
 
 
 class PasswordReset(FormPage):

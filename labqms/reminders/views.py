@@ -24,7 +24,7 @@ class Notices(OwnNotices, ListView):
     paginate_by = PER_PAGE
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
-        people = User.objects.filter(is_active=True, is_assessor=False)
+        people = User.objects.with_access().filter(is_assessor=False)
         return super().get_context_data(
             has_mail=bool(settings.EMAIL_HOST),
             undelivered=mail.undelivered().select_related("person"),

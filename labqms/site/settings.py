@@ -170,18 +170,20 @@ SESSION_COOKIE_AGE = 12 * 60 * 60
 # Cookies are shared between the ports of one host, and a lab may run both side by side.
 SESSION_COOKIE_NAME = "labqms_demo_session" if DEMO else "labqms_session"
 CSRF_COOKIE_NAME = "labqms_demo_csrf" if DEMO else "labqms_csrf"
+KNOWN_COOKIE_NAME = "labqms_demo_known" if DEMO else "labqms_known"
 CSRF_FAILURE_VIEW = "labqms.site.views.csrf_failure"
 
 AXES_FAILURE_LIMIT = 5
 AXES_COOLOFF_TIME = timedelta(minutes=15)
-AXES_LOCKOUT_PARAMETERS = ["username"]
+AXES_LOCKOUT_PARAMETERS = "labqms.lab.refusals.counted_together"
+AXES_CLIENT_IP_CALLABLE = "labqms.lab.addresses.counted_against"
 AXES_RESET_ON_SUCCESS = True
 AXES_RESET_COOL_OFF_ON_FAILURE_DURING_LOCKOUT = False
 AXES_DISABLE_ACCESS_LOG = True
 AXES_SENSITIVE_PARAMETERS = ["username", "ip_address", "current", "repeated"]
 SILENCED_SYSTEM_CHECKS = [
     "axes.W002",  # no middleware: the forms report a lock themselves, and keep what was typed
-    "axes.W006",  # no lock by address: a lab's benches often share one
+    "axes.W006",  # labqms.lab.refusals limits an address, and more mildly
 ]
 
 # Pages

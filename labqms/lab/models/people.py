@@ -1,6 +1,6 @@
 from collections.abc import Iterable
 from datetime import date
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Self
 
 from django.conf import settings
 from django.contrib.auth.base_user import AbstractBaseUser
@@ -10,13 +10,14 @@ from django.core.exceptions import PermissionDenied, ValidationError
 from django.db import models
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
-from django.utils.translation import gettext_noop
+from django.utils.translation import gettext_noop, pgettext
 
 from labqms.audit.changes import SYSTEM, change
 from labqms.audit.models import AuditedModel, AuditedQuerySet
 from labqms.lab.models.lab import Lab, today
 from labqms.languages.alphabet import Alphabetical
 from labqms.languages.retelling import term
+from labqms.pages.badges import Badge
 
 # Which roles carry each permission. An assessor has none, and so can only read.
 PERMISSIONS = {
@@ -32,6 +33,10 @@ ROLES = ("is_manager", "is_verifier", "is_approver", "is_assessor")
 class UserQuerySet(AuditedQuerySet):
     def get_by_natural_key(self, username: str) -> Any:
         return self.get(username=User.normalize_username(username))
+
+    def with_access(self) -> Self:
+        """Those for whom `has_access` holds."""
+        return self.filter(is_active=True).exclude(access_until__lt=today())
 
 
 class User(AuditedModel, AbstractBaseUser):
@@ -117,6 +122,13 @@ class User(AuditedModel, AbstractBaseUser):
     @property
     def has_access(self) -> bool:
         return self.is_active and (self.access_until is None or today() <= self.access_until)
+
+    def badge_on(self, day: date) -> Badge:
+        if not self.is_active:
+            return Badge(pgettext("an account", "Closed"), "idle")
+        if self.access_until and self.access_until < day:
+            return Badge(_("Access has ended"), "idle")
+        return Badge(pgettext("an account", "Open"), "good")
 
     def has_perm(self, perm: str, obj: object = None) -> bool:
         return self.is_active and any(getattr(self, role) for role in PERMISSIONS.get(perm, ()))
