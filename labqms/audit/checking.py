@@ -1,9 +1,11 @@
 """Checks the chain, and the tables and stored files against it."""
 
 import json
+import re
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from datetime import UTC, datetime
 from heapq import merge
 from itertools import groupby, islice
 from typing import Any
@@ -57,12 +59,10 @@ def check(checkpoint: tuple[int, str] | None = None) -> Report:
             _check_checkpoint(report, *checkpoint)
         for model in audited_models():
             _check_table(report, model)
+        _check_stored_checkpoints(report)
+        _check_guard(report)
         if not report.entries:
             report.warnings.append(_("The trail is empty. Is this the right data folder?"))
-        if triggers.missing():
-            report.warnings.append(
-                _("The database's guard on the trail was removed. Starting labqms restores it.")
-            )
     return report
 
 
@@ -83,8 +83,23 @@ def snapshot() -> Iterator[None]:
 
 def _keys(rows: models.QuerySet, field: str) -> Iterator[int]:
     """In order, and never all in memory at once."""
-    keys = rows.order_by(field).values_list(field, flat=True).iterator(10 * CHUNK)
-    return (key for key in keys if isinstance(key, int))
+    keys = rows.filter(_is_whole(field)).order_by(field).values_list(field, flat=True)
+    return (key for key, _repeats in groupby(keys.iterator(10 * CHUNK)))
+
+
+def _is_whole(field: str) -> models.Q:
+    return models.Q((field, Cast(field, models.BigIntegerField())))
+
+
+def _passed_over(rows: models.QuerySet, sound: models.Q) -> list[str]:
+    """The keys that reading in order would miss: those that are not `sound`, or are repeated."""
+    keys = rows.order_by().values_list(Cast("pk", models.TextField()), flat=True)
+    repeated = rows.order_by().values("pk").annotate(rows=models.Count("*")).filter(rows__gt=1)
+    try:
+        found = [*keys.filter(~sound | models.Q(pk__isnull=True)), *(r["pk"] for r in repeated)]
+    except UNREADABLE:
+        found = ["?"]
+    return [Truncator(str(key)).chars(40) for key in found]
 
 
 def _chunks(numbers: Iterable[int]) -> Iterator[list[int]]:
@@ -105,10 +120,16 @@ def _read(rows: models.QuerySet, keys: list[int]) -> dict[int, Any]:
 
 
 def check_chain(report: Report) -> None:
+    for stray in _passed_over(Entry.objects.all(), _is_whole("seq") & models.Q(seq__gte=1)):
+        report.faults.append(
+            _("Trail entry %(seq)s was slipped in: it has no place in the chain.") % {"seq": stray}
+        )
     last = 0
     previous: str | None = encoding.GENESIS
-    for chunk in _chunks(_keys(Entry.objects.all(), "seq")):
+    for chunk in _chunks(_keys(Entry.objects.in_the_chain(), "seq")):
         for seq, row in _entries(chunk):
+            if seq == last:
+                continue  # named above
             if seq != last + 1:
                 gap = str(last + 1) if seq == last + 2 else f"{last + 1}–{seq - 1}"
                 report.faults.append(_("Trail entry %(seq)s is missing.") % {"seq": gap})
@@ -123,9 +144,11 @@ def check_chain(report: Report) -> None:
 
 def _entries(chunk: list[int]) -> list[tuple[int, Any]]:
     """As bare rows, which is several times quicker. One that cannot be read is None."""
-    rows = Entry.objects.filter(seq__range=(chunk[0], chunk[-1])).order_by("seq")
+    rows = Entry.objects.in_the_chain().filter(seq__range=(chunk[0], chunk[-1])).order_by("seq")
+    at = _as_stored("at") if connection.vendor == "sqlite" else "at"
+    columns = [at if name == "at" else name for name in HASHED]
     try:
-        return [(row[1], row) for row in rows.values_list("version", *HASHED, "hash")]
+        return [(row[1], row) for row in rows.values_list("version", *columns, "hash")]
     except UNREADABLE:
         if len(chunk) == 1:
             return [(chunk[0], None)]
@@ -133,8 +156,13 @@ def _entries(chunk: list[int]) -> list[tuple[int, Any]]:
 
 
 def _follows(row: tuple[Any, ...], previous_hash: str) -> bool:
+    version, seq, at, *rest, stored_hash = row
     try:
-        return bool(row[-1] == encoding.entry_hash(row[0], previous_hash, *row[1:-1]))
+        if isinstance(at, str):
+            spelt, at = at, datetime.fromisoformat(at).replace(tzinfo=UTC)
+            if spelt != str(at).removesuffix("+00:00"):
+                return False
+        return bool(stored_hash == encoding.entry_hash(version, previous_hash, seq, at, *rest))
     except UNREADABLE:
         return False
 
@@ -148,8 +176,56 @@ def _check_checkpoint(report: Report, seq: int, expected: str) -> None:
         )
 
 
+def _check_stored_checkpoints(report: Report) -> None:
+    """Documents, reminders and backups each note the head of the trail as they are made."""
+    for model in apps.get_models():
+        if "checkpoint" not in {each.name for each in model._meta.fields}:
+            continue
+        rows = model._base_manager.all()
+        for chunk in _chunks(_keys(rows, "pk")):
+            noted = _read(rows.values("pk", "checkpoint"), chunk)
+            texts = {key: str(row and row["checkpoint"]) for key, row in noted.items()}
+            held = _held(texts.values())
+            if model._meta.get_field("checkpoint").blank:  # type: ignore[union-attr]
+                held.add("")
+            for key, text in texts.items():
+                if text not in held:
+                    fault = _("its checkpoint %(checkpoint)s is not in the trail.")
+                    said = fault % {"checkpoint": Truncator(text).chars(90)}
+                    report.faults.append(_of_row(model, key, _last_label(model, key), said))
+
+
+def _held(checkpoints: Iterable[str]) -> set[str]:
+    """What the trail has at the places of these."""
+    places = [match[1] for text in checkpoints if (match := re.match(r"([0-9]{1,18}):", text))]
+    found = _read(Entry.objects.values("pk", "hash"), [*map(int, places)])
+    return {f"0:{encoding.GENESIS}", *(f"{seq}:{r['hash']}" for seq, r in found.items() if r)}
+
+
+def _last_label(model: type[models.Model], key: int) -> str:
+    entries = Entry.objects.filter(model=model._meta.label_lower, object_id=key)
+    return entries.order_by("seq").values_list("label", flat=True).last() or ""
+
+
+def _check_guard(report: Report) -> None:
+    states = triggers.states().values()
+    if False in states:
+        report.faults.append(_("The database's guard on the trail was altered or switched off."))
+    if not all(states):
+        report.warnings.append(
+            _("The database's guard on the trail is not in force. Starting labqms restores it.")
+        )
+
+
+def _of_row(model: type[models.Model], key: object, label: str, fault: str) -> str:
+    name = f"{capfirst(model._meta.verbose_name)} {label}".strip()
+    return f"{name} ({model._meta.db_table}, id {key}): {fault}"
+
+
 def _check_table(report: Report, model: type[AuditedModel]) -> None:
-    entries = Entry.objects.filter(model=model._meta.label_lower, object_id__isnull=False)
+    for stray in _passed_over(model._base_manager.all(), _is_whole("pk")):
+        report.faults.append(_of_row(model, stray, "", _("it is not in the trail.")))
+    entries = Entry.objects.in_the_chain().filter(model=model._meta.label_lower)
     keys = merge(_keys(model._base_manager.all(), "pk"), _keys(entries, "object_id"))
     fields = model.audited_fields()
     file_fields = {name for name in fields if isinstance(fields[name], models.FileField)}
@@ -179,24 +255,29 @@ def _check_table(report: Report, model: type[AuditedModel]) -> None:
         for key in chunk:
             expected = replayed.get(key)
             for fault in _compare(model, expected, rows, key):
-                name = f"{capfirst(model._meta.verbose_name)} {expected.label if expected else ''}"
-                report.faults.append(f"{name.strip()} ({model._meta.db_table}, id {key}): {fault}")
+                report.faults.append(_of_row(model, key, expected.label if expected else "", fault))
         _check_files(report, files)
 
 
 def _rows(model: type[AuditedModel], keys: list[int]) -> dict[int, Any]:
-    # SQLite takes any text for a date, and Django reads what it cannot parse as empty.
+    # SQLite takes anything for a date or a tick. Django reads nonsense as empty or as unticked,
+    # while a query may take it for a late day, or for ticked.
     fields = model.audited_fields()
-    dates = [name for name, each in fields.items() if isinstance(each, models.DateField)]
-    dates = dates if connection.vendor == "sqlite" else []
-    spelt = {f"spelt_{name}": Cast(name, models.TextField()) for name in dates}
+    lenient = (models.BooleanField, models.DateField) if connection.vendor == "sqlite" else ()
+    parsed = [name for name, each in fields.items() if isinstance(each, lenient)]
+    spelt = {f"spelt_{name}": _as_stored(name) for name in parsed}
     rows = _read(model._base_manager.values("pk", *fields, **spelt), keys)
     for row in filter(None, rows.values()):
-        for name in dates:
+        for name in parsed:
             text = row.pop(f"spelt_{name}")
             if text != fields[name].get_db_prep_value(row[name], connection):
                 row[name] = text
     return rows
+
+
+def _as_stored(name: str) -> models.Func:
+    """SQLite's unary plus changes nothing, but keeps the driver from converting the value."""
+    return models.Func(name, template="+%(expressions)s", output_field=models.TextField())
 
 
 def _values_in(text: str) -> dict[str, object]:

@@ -4,6 +4,7 @@ from operator import attrgetter
 from typing import Any, ClassVar, NoReturn, Self
 
 from django.db import models
+from django.db.models.functions import Cast
 from django.utils import translation
 from django.utils.translation import gettext_noop
 
@@ -49,8 +50,13 @@ EXEMPT = frozenset(
 
 
 class EntryManager(models.Manager["Entry"]):
+    def in_the_chain(self) -> models.QuerySet["Entry"]:
+        """SQLite would also take 7000.5, or a word, for the number of an entry."""
+        return self.filter(seq=Cast("seq", models.BigIntegerField()), seq__gte=1)
+
     def head(self) -> tuple[int, str]:
-        return self.order_by("-seq").values_list("seq", "hash").first() or (0, encoding.GENESIS)
+        last = self.in_the_chain().order_by("-seq").values_list("seq", "hash").first()
+        return last or (0, encoding.GENESIS)
 
     def checkpoint(self) -> str:
         return "{}:{}".format(*self.head())

@@ -86,7 +86,7 @@ def test_a_browser_is_let_in_for_those_who_have_logged_in_with_it(bare_lab, clie
 
 
 def test_those_who_are_logged_in_go_on_working_and_signing(lab, as_user):
-    first, second = lab.submit(lab.draft()), lab.submit(lab.draft(lab.add_electrode("2")))
+    first, second = lab.submit(lab.draft()), lab.submit(lab.draft(electrode=lab.add_electrode("2")))
     client, caller = as_user(lab.verifier), Caller(lab.verifier)
     for _ in range(5):
         log_in(password="a guess")
