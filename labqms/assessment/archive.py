@@ -1,18 +1,9 @@
 """A zip that lists the SHA-256 of everything put into it."""
 
 import hashlib
-import re
 import time
 from collections.abc import Iterable
 from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
-
-from labqms.assessment.verify import MANIFEST
-
-
-def file_name(*parts: object) -> str:
-    """Plain ASCII, which every unzipper keeps as it is. The index has the real names."""
-    joined = "-".join(map(str, parts))
-    return re.sub(r"[^A-Za-z0-9]+", "-", joined)[:70].strip("-")
 
 
 class Archive:
@@ -31,6 +22,7 @@ class Archive:
         self.hashes[name] = digest.hexdigest()
         return name
 
-    def seal(self) -> None:
-        lines = (f"{digest}  {name}\n" for name, digest in sorted(self.hashes.items()))
-        self.add(MANIFEST, "".join(lines).encode("ascii"))
+    def add_listing(self, name: str) -> str:
+        """Of all that is in it so far, as sha256sum writes one. Returns the listing's own hash."""
+        lines = (f"{digest}  {each}\n" for each, digest in sorted(self.hashes.items()))
+        return self.hashes[self.add(name, "".join(lines).encode("ascii"))]

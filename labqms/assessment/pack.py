@@ -18,8 +18,10 @@ from django.utils.translation import gettext_noop
 
 from labqms import __version__
 from labqms.assessment import checks, readiness, verify
-from labqms.assessment.archive import Archive, file_name
+from labqms.assessment.archive import Archive
+from labqms.assessment.verify import file_name
 from labqms.audit import checking, clock, encoding
+from labqms.audit.changes import SYSTEM, Actor, change
 from labqms.audit.models import Entry
 from labqms.audit.storage import ContentStorage, partial_beside
 from labqms.electrodes.models import DataSheet
@@ -45,7 +47,7 @@ REGISTERS = (
 CHUNK = 200
 
 
-def write_pack(path: Path, period: Period) -> list[str]:
+def write_pack(path: Path, period: Period, actor: Actor = SYSTEM) -> list[str]:
     """Returns what the checks found wrong, which the pack's index shows too."""
     if (lab := Lab.objects.first()) is None:
         raise ValidationError(_("No laboratory has been set up in this installation."))
@@ -54,6 +56,7 @@ def write_pack(path: Path, period: Period) -> list[str]:
             contents = Contents(Archive(zipped), lab, period)
             with translation.override(lab.language):
                 contents.write()
+            contents.seal(actor)
         partial_path.replace(path)
     return contents.faults
 
@@ -71,6 +74,7 @@ class Contents:
         self.frozen_scans: dict[str, tuple[str, str]] = {}
         """The folder and the title of each, by its stored name."""
         self.days: set[date] = set()
+        self.last_seq = 0
 
     def write(self) -> None:
         page = partial(self._page, lab=self.lab, period=self.period, is_offline=True)
@@ -103,7 +107,15 @@ class Contents:
             )
         self.archive.add("self-check.json", _json(self.self_check.report))
         self.archive.add("verify.py", Path(verify.__file__).read_bytes())
-        self.archive.seal()
+
+    def seal(self, actor: Actor) -> None:
+        """Enters the pack in the trail, which from then on vouches for every file in it."""
+        days = {end: encoding.encode(getattr(self.period, end)) for end in ("since", "until")}
+        seal = days | {"contents": self.archive.add_listing(verify.CONTENTS)}
+        with change(actor, " – ".join(str(day or "…") for day in days.values())):
+            entry = Entry.objects.append(gettext_noop("assessment pack made"), after=seal)
+        self._add_entries(verify.SEAL, Q(seq__gt=self.last_seq, seq__lte=entry.seq))
+        self.archive.add_listing(verify.MANIFEST)
 
     def _page(self, template: str, name: str = "", **context: Any) -> str:
         html = render_to_string(f"assessment/pack/{template}.html", context)
@@ -128,7 +140,7 @@ class Contents:
         for record in (
             records.order_by("pk").prefetch_related("documents", "signatures").iterator(CHUNK)
         ):
-            about, name = record.content["about"], file_name(record.subject.partition(".")[2])
+            about, name = record.content["about"], verify.record_name(record.subject)
             self._note_what_it_cites(about)
             self.days |= {date.fromisoformat(about["work_day"])}
             self.days |= {each.issued_on for each in record.documents.all()}
@@ -136,7 +148,7 @@ class Contents:
                 "day": date.fromisoformat(about["work_day"]),
                 "electrode": about["electrode"],
                 "signatures": list(record.signatures.values_list("name", flat=True)),
-                "record": self.archive.add(f"records/{name}.json", record.signed_text.encode()),
+                "record": self.archive.add(name, record.signed_text.encode()),
                 "documents": [self._document(each) for each in record.documents.all()],
             }
 
@@ -156,9 +168,9 @@ class Contents:
                 yield title, self._file(f"{folder}/{file_name('cited', number, title)}", stored)
 
     def _document(self, document: Document) -> tuple[str, Any, str]:
-        fate = "" if document.status == Document.Status.ISSUED else document.status.upper()
-        name = file_name(document.pk, document.kind, document.number[:30], fate)
-        return str(document), document.badge, self._file(f"documents/{name}", document.file.name)
+        name = verify.document_name(document.pk, document.kind, document.number, document.status)
+        stored = self._file(name.removesuffix(".pdf"), document.file.name)
+        return str(document), document.badge, stored
 
     def _file(self, name: str, stored: str | None) -> str:
         """Its name in the pack. Empty if there is none, or if the audit check found it altered."""
@@ -228,21 +240,26 @@ class Contents:
         """From before the period and its records, to now: it then shows what became of them."""
         start = datetime.combine(self.period.since or date(1900, 1, 1), time(), self.lab.zone)
         of_records = Q(model=Record._meta.label_lower, object_id__in=records.values("pk"))
-        first = Entry.objects.filter(Q(at__gte=start) | of_records).aggregate(seq=Min("seq"))["seq"]
-        earlier = Entry.objects.filter(seq__lt=first) if first else Entry.objects.all()
+        chain = Entry.objects.in_the_chain()
+        first = chain.filter(Q(at__gte=start) | of_records).aggregate(seq=Min("seq"))["seq"]
+        earlier = chain.filter(seq__lt=first) if first else chain
         seq, digest = earlier.order_by("seq").values_list("seq", "hash").last() or (
             0,
             encoding.GENESIS,
         )
-        entries = Entry.objects.filter(seq__gt=seq).order_by("seq")
+        self._add_entries(verify.TRAIL, Q(seq__gt=seq))
+        self.last_seq = Entry.objects.head()[0]
+        checkpoints = {"from": f"{seq}:{digest}", "to": Entry.objects.checkpoint()}
+        self.archive.add(verify.CHECKPOINTS, _json(checkpoints))
+        return checkpoints
+
+    def _add_entries(self, name: str, which: Q) -> None:
+        entries = Entry.objects.in_the_chain().filter(which).order_by("seq")
         rows = entries.values("version", *verify.HASHED, "hash").iterator(CHUNK)
         lines = (
             encoding.canonical(row | {"at": encoding.encode(row["at"])}) + "\n" for row in rows
         )
-        self.archive.add(verify.TRAIL, map(str.encode, lines))
-        checkpoints = {"from": f"{seq}:{digest}", "to": Entry.objects.checkpoint()}
-        self.archive.add(verify.CHECKPOINTS, _json(checkpoints))
-        return checkpoints
+        self.archive.add(name, map(str.encode, lines))
 
 
 def _of_their_electrodes(records: Any) -> set[int]:

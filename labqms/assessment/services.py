@@ -34,7 +34,7 @@ def make_pack(pk: int) -> None:
     if (pack := Pack.objects.filter(pk=pk, size=None).first()) is None:
         return
     pack.path.parent.mkdir(parents=True, exist_ok=True)
-    write_pack(pack.path, Period(pack.since, pack.until))
+    write_pack(pack.path, Period(pack.since, pack.until), pack.asked_by)
     Pack.objects.filter(pk=pk).update(size=pack.path.stat().st_size)
     for old in Pack.objects.all()[PACKS_KEPT:]:
         old.path.unlink(missing_ok=True)

@@ -1,6 +1,7 @@
 import hashlib
 import json
 import re
+import shutil
 import subprocess
 import sys
 from datetime import date
@@ -11,7 +12,9 @@ import pytest
 from django.core.files.base import ContentFile
 from django.core.management import call_command
 
-from labqms.assessment.pack import write_pack
+from labqms.assessment.pack import Contents, write_pack
+from labqms.audit import encoding
+from labqms.audit.checking import check
 from labqms.electrodes.services import save_electrode
 from labqms.lab.services import save_authorisation
 from labqms.selfcheck import checks as selfcheck
@@ -105,6 +108,117 @@ def test_a_mended_manifest_does_not_hide_a_change(year, tmp_path, pattern, chang
     assert (code, saying in said, "manifest" in said) == (1, True, False)
 
 
+def relist(folder, listing, *left_out):
+    names = sorted(p.relative_to(folder).as_posix() for p in folder.rglob("*.*"))
+    text = "".join(
+        f"{hashlib.sha256((folder / name).read_bytes()).hexdigest()}  {name}\n"
+        for name in names
+        if name not in (listing, "manifest.sha256", *left_out)
+    )
+    (folder / listing).write_text(text, newline="")
+    return encoding.sha256(text)
+
+
+def reseal(folder):
+    """As someone would who knows the format. Only the lab's own trail gives the seal away."""
+    path = folder / "audit/seal.jsonl"
+    entry = json.loads(path.read_bytes())
+    contents = relist(folder, "audit/contents.sha256", "audit/seal.jsonl")
+    entry["after"] = encoding.canonical(json.loads(entry["after"]) | {"contents": contents})
+    previous = json.loads((folder / "audit/checkpoints.json").read_bytes())["to"].split(":")[1]
+    entry["hash"] = encoding.entry_hash(1, previous, *(entry[key] for key in encoding.HASHED))
+    path.write_bytes(encoding.canonical(entry).encode())
+
+
+def one(folder, pattern):
+    return min(folder.glob(pattern))
+
+
+def swap(first, second):
+    contents = first.read_bytes(), second.read_bytes()
+    second.write_bytes(contents[0])
+    first.write_bytes(contents[1])
+
+
+def remove(folder, *patterns):
+    for path in [path for pattern in patterns for path in folder.glob(pattern)]:
+        path.unlink()
+
+
+FORGERIES = {
+    "a document deleted": lambda f: one(f, "documents/*").unlink(),
+    "a record deleted": lambda f: one(f, "records/*").unlink(),
+    "a whole work deleted": lambda f: remove(f, "documents/*measurement*", "records/measurement*"),
+    "two documents swapped": lambda f: swap(*sorted(f.glob("documents/*"))[:2]),
+    "two records swapped": lambda f: swap(*f.glob("records/*")),
+    "a document renamed": lambda f: one(f, "documents/*").rename(f / "documents/1-other.pdf"),
+    "a scan edited": lambda f: one(f, "certificates/*").write_bytes(b"%PDF-forged"),
+    "a scan deleted": lambda f: one(f, "certificates/*").unlink(),
+}
+OF_THE_REST = {
+    "a scan renamed": lambda f: one(f, "certificates/*").rename(f / "certificates/other.pdf"),
+    "a register edited": lambda f: one(f, "registers/*").write_bytes(b"forged"),
+    "a nonconformity deleted": lambda f: one(f, "nonconformities/*").unlink(),
+    "the index edited": lambda f: (f / "index.html").write_bytes(b"All is well"),
+    "a file added": lambda f: (f / "certificates/9-forged.pdf").write_bytes(b"%PDF-forged"),
+    "the seal deleted": lambda f: remove(f, "audit/seal.jsonl", "audit/contents.sha256"),
+    "the seal emptied": lambda f: (f / "audit/seal.jsonl").write_bytes(b""),
+}
+
+
+def test_a_recomputed_manifest_hides_nothing(year, tmp_path):
+    whole = unpacked(tmp_path)
+    for name, forge in (FORGERIES | OF_THE_REST).items():
+        forge(folder := shutil.copytree(whole, tmp_path / name))
+        relist(folder, "manifest.sha256")
+        code, said = verify(folder)
+        assert (code, "manifest" in said) == (1, False), name
+
+
+def test_nor_does_a_recomputed_seal_hide_a_change_in_the_periods_work(year, tmp_path):
+    whole = unpacked(tmp_path)
+    for name, forge in (FORGERIES | {"nothing": lambda f: None}).items():
+        forge(folder := shutil.copytree(whole, tmp_path / name))
+        reseal(folder)
+        relist(folder, "manifest.sha256")
+        code, said = verify(folder)
+        assert (code, "sealed list" in said) == (int(name != "nothing"), False), name
+
+
+def test_nor_scans_that_were_swapped_or_that_no_record_cites(year, tmp_path):
+    for role in ("thermometer", "megohmmeter"):
+        year.recertify(role, scan=ContentFile(f"%PDF-{role}".encode(), "scan.pdf"))
+    folder = unpacked(tmp_path, since=None)
+    swap(one(folder, "certificates/*thermometer*"), one(folder, "certificates/*crm*"))
+    one(folder, "certificates/*megohmmeter*").unlink()
+    reseal(folder)
+    relist(folder, "manifest.sha256")
+    said = verify(folder)[1]
+    assert (said.count("not under that name"), said.count("is missing")) == (2, 1)
+
+
+def test_the_seal_is_in_the_labs_trail_though_work_went_on_meanwhile(year, tmp_path, monkeypatch):
+    seal = Contents.seal
+
+    def seal_late(contents, actor):
+        year.void(year.work)
+        seal(contents, actor)
+
+    monkeypatch.setattr(Contents, "seal", seal_late)
+    code, said = verify(unpacked(tmp_path))
+    seq, digest = re.search(r"sealed by (\d+):(\w+)", said).groups()
+    assert (code, check((int(seq), digest)).faults) == (0, [])
+    monkeypatch.setattr(Contents, "seal", seal)
+    shutil.rmtree(tmp_path / "pack")
+    folder = unpacked(tmp_path)
+    assert (verify(folder)[0], len(list(folder.glob("documents/*-VOID.pdf")))) == (0, 2)
+
+
+def test_a_document_that_the_lab_has_lost_fails_the_pack(year, tmp_path, settings):
+    (settings.MEDIA_ROOT / documents_of(year.work)["certificate"].file.name).unlink()
+    assert "which the audit trail names, is missing" in verify(unpacked(tmp_path))[1]
+
+
 def test_it_holds_the_period_and_its_index_leads_to_every_part(year, tmp_path):
     folder = unpacked(tmp_path)
     index = (folder / "index.html").read_text(encoding="utf-8")
@@ -117,7 +231,8 @@ def test_it_holds_the_period_and_its_index_leads_to_every_part(year, tmp_path):
         assert "<i>" not in html
         linked |= {page.parent / url for url in re.findall(r'(?:href|src)="([^"#]+)"', html)}
     assert {path.name for path in set(folder.rglob("*.*")) ^ linked} == {
-        *("index.html", "verify.py", "manifest.sha256", "checkpoints.json", "self-check.json")
+        *("index.html", "verify.py", "manifest.sha256", "checkpoints.json", "self-check.json"),
+        *("contents.sha256", "seal.jsonl"),
     }
     assert [each.read_bytes() for each in folder.glob("certificates/*")] == [b"%PDF-scan"]
     assert len(list(folder.glob("documents/*"))) == 3

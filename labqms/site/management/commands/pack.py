@@ -5,6 +5,7 @@ from typing import Any
 from django.core.management import CommandError
 
 from labqms.assessment.pack import write_pack
+from labqms.audit.changes import operating_system_account
 from labqms.site.cli import WRONG_CALL
 from labqms.site.management.base import DataCommand, calendar_day
 from labqms.traceability.reliance import Period
@@ -32,7 +33,7 @@ class Command(DataCommand):
             raise CommandError("--to is before --from.", returncode=WRONG_CALL)
         if not path.parent.is_dir():
             raise CommandError(f"There is no folder {path.parent}.")
-        faults = write_pack(path, Period(since, until))
+        faults = write_pack(path, Period(since, until), operating_system_account())
         self.stdout.write(f"Wrote {path}. Unpack it and open index.html; verify.py checks it.")
         if faults:
             raise CommandError("\n".join(["A check failed, and the pack says so:", *faults]))
