@@ -1,6 +1,8 @@
 """Turns a Typst template and its data into a PDF/A file."""
 
+import io
 import json
+import os
 import shutil
 import subprocess
 import sys
@@ -14,6 +16,7 @@ from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
+from zipfile import ZipFile, ZipInfo
 
 from django.conf import settings
 
@@ -45,12 +48,34 @@ def own_templates() -> Path:
     return Path(settings.HOME) / "templates" / "documents"
 
 
-def typeset(template: str, data: dict[str, Any], files: dict[str, bytes], dated: datetime) -> bytes:
+def packed_templates() -> bytes:
+    """The lab's own as a zip, the same bytes for as long as they are the same. Empty for none."""
+    folder, packed = own_templates(), io.BytesIO()
+    # Unlike rglob, this goes into a folder that is a link, such as one to the lab's fonts.
+    found = (Path(at, name) for at, _, names in os.walk(folder, followlinks=True) for name in names)
+    if not (paths := sorted(filter(Path.is_file, found))):
+        return b""
+    with ZipFile(packed, "w") as zipped:
+        for path in paths:
+            zipped.writestr(ZipInfo(path.relative_to(folder).as_posix()), path.read_bytes())
+    return packed.getvalue()
+
+
+def typeset(
+    template: str,
+    data: dict[str, Any],
+    files: dict[str, bytes],
+    dated: datetime,
+    packed: bytes | None = None,
+) -> bytes:
+    """`packed` stands in for the lab's own templates as they are now."""
     with tempfile.TemporaryDirectory() as folder:
-        root = Path(folder)
-        for source in (bundled_templates(), own_templates()):
-            if source.is_dir():
-                shutil.copytree(source, root, dirs_exist_ok=True, copy_function=shutil.copyfile)
+        root, bundled = Path(folder), bundled_templates()
+        shutil.copytree(bundled, root, dirs_exist_ok=True, copy_function=shutil.copyfile)
+        own = packed_templates() if packed is None else packed
+        if own:
+            with ZipFile(io.BytesIO(own)) as zipped:
+                zipped.extractall(root)
         for name, content in files.items():
             (root / name).write_bytes(content)
         options = {

@@ -13,7 +13,8 @@ from labqms.procedure.record import Kind, Operation
 from labqms.procedure.validity import valid_until
 from labqms.signing.documents import Contents
 from labqms.signing.models import Document, DocumentKind
-from labqms.verifications import annex, standing
+from labqms.verifications import annex
+from labqms.verifications.annulments import Annulments
 from labqms.verifications.particulars import VerificationParticulars
 from labqms.verifications.report import Report, Step
 
@@ -26,6 +27,7 @@ def describe(document: Document) -> Contents:
     plot = particulars.plot() if document == protocol else None
     is_certificate = document.kind == DocumentKind.CERTIFICATE
     last_day = valid_until(date.fromisoformat(about["work_day"]))
+    annulments = Annulments(document)
     data = {
         **common_data(document, particulars, _words(report)),
         "protocol": cited(protocol),
@@ -33,8 +35,8 @@ def describe(document: Document) -> Contents:
         "verdict": _verdict(report),
         "valid_until": date_format(last_day) if is_certificate else None,
         "failure": _step(report.failure, report) if report.failure else None,
-        "annuls": _annulled_by(document),
-        "annulled_by": document.annulled_by and cited(document.annulled_by),
+        "annuls": annulments.annuls,
+        "annulled_by": annulments.annulled_by,
         "conditions": _step(report.conditions, report),
         "is_prepared": bool(about["is_prepared"]),
         "operations": [_step(step, report) for step in report.steps.values()],
@@ -65,21 +67,6 @@ def _budgets(report: Report) -> list[dict[str, Any]]:
         if abs(row.table.budget["value"]) > abs(best.budget["value"]):
             chosen[row.operation] = row.table
     return [table.as_data() for table in chosen.values()]
-
-
-def _annulled_by(document: Document) -> list[str]:
-    """The certificates that a notice annuls, one from before labqms included."""
-    annulled = [cited(certificate) for certificate in document.annuls.all()]
-    work = document.record.work
-    electrode = work.electrode
-    earlier, number = electrode.earlier_verified_on, electrode.earlier_certificate
-    was_running = earlier and earlier <= work.work_day <= valid_until(earlier)
-    if number and was_running and document == standing.first_notice(electrode):
-        name = f"{DocumentKind.CERTIFICATE.label} № {number}"
-        annulled.append(
-            _("%(document)s of %(day)s") % {"document": name, "day": date_format(earlier)}
-        )
-    return annulled
 
 
 def _step(step: Step, report: Report) -> dict[str, Any]:

@@ -191,6 +191,10 @@ class Document(AuditedModel):
         return self.record.work
 
     @property
+    def checkpoint_seq(self) -> int:
+        return int(self.checkpoint.partition(":")[0])
+
+    @property
     def badge(self) -> Badge:
         if self.status != self.Status.ISSUED:
             return Badge(self.get_status_display(), "bad")
