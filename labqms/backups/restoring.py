@@ -2,14 +2,13 @@
 
 import json
 import shutil
-import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import datetime
 from itertools import islice
 from pathlib import Path, PurePosixPath
 from typing import Any
-from zipfile import BadZipFile, ZipFile
+from zipfile import ZipFile
 
 from django.conf import settings
 from django.core.exceptions import ValidationError
@@ -21,13 +20,15 @@ from django.utils.translation import gettext_noop
 
 from labqms.audit import checking
 from labqms.audit.changes import change, operating_system_account
+from labqms.audit.storage import ContentStorage
 from labqms.backups import schema
-from labqms.backups.writing import ABOUT, CHUNK, FOLDERS, FORMAT, KEY
+from labqms.backups.files import CHUNK, unnamed_files
+from labqms.backups.writing import ABOUT, FOLDERS, FORMAT, KEY, UNZIPPABLE
 from labqms.figures import FigureField
 from labqms.signing.models import Restore
 
 DAMAGE = (
-    *(BadZipFile, zlib.error, EOFError, NotImplementedError),
+    *UNZIPPABLE,
     *(LookupError, TypeError, ValueError, ArithmeticError, DataError, IntegrityError),
 )
 
@@ -56,14 +57,16 @@ def restore(path: Path, keep_faulty: bool = False) -> checking.Report:
         )
         with _starting_afresh():
             schema.migrate_to(migrations)
-            _load_tables(zipped, about["tables"], schema.models_after(migrations))
+            forged = _load_tables(zipped, about["tables"], schema.models_after(migrations))
             _unpack_files(zipped)
             schema.migrate()
             report = checking.check((int(seq), digest))
+            report.faults += forged
             if report.faults and not keep_faulty:
                 schema.drop_tables()
             else:
                 Path(settings.HOME, KEY).write_bytes(key)
+                report.warnings += _set_aside(zipped, report)
                 record.faults = len(report.faults)
                 with change(operating_system_account()):
                     record.save(action=gettext_noop("restored"))
@@ -92,21 +95,32 @@ def _starting_afresh() -> Iterator[None]:
     unfinished().unlink()
 
 
-def _load_tables(zipped: ZipFile, tables: dict[str, Any], every: list[Any]) -> None:
+def _load_tables(zipped: ZipFile, tables: dict[str, Any], every: list[Any]) -> list[str]:
+    """Returns a fault for each entry that is left out, because the trail has no place for it."""
+    forged = []
     with transaction.atomic():  # foreign keys are checked at its end
         for model in every:
-            name = model._meta.label_lower
+            name, left_out = model._meta.label_lower, []
             with zipped.open(f"tables/{name}.jsonl") as member:
                 rows = _rows(model, tables[name]["columns"], member)
                 while chunk := list(islice(rows, CHUNK)):
-                    model._base_manager.bulk_create(chunk)
-            if model._base_manager.count() != tables[name]["rows"]:
+                    left_out += [row.pk for row in chunk if _is_forged(row)]
+                    model._base_manager.bulk_create(row for row in chunk if not _is_forged(row))
+            forged += left_out
+            if model._base_manager.count() + len(left_out) != tables[name]["rows"]:
                 raise ValueError(name)
         with connection.cursor() as cursor:
             for statement in connection.ops.sequence_reset_sql(no_style(), every):
                 cursor.execute(statement)
             if connection.vendor == "postgresql":
                 cursor.execute("ANALYZE")  # or the audit check is planned as if for empty tables
+    said = _("Trail entry %(seq)s has no whole number, so labqms did not write it.")
+    return [said % {"seq": seq} for seq in forged]
+
+
+def _is_forged(row: Any) -> bool:
+    """SQLite lets someone squeeze in an entry such as 7000.5."""
+    return row._meta.label == "audit.Entry" and not (isinstance(row.pk, int) and row.pk >= 0)
 
 
 def _rows(model: Any, columns: list[str], lines: Any) -> Iterator[Any]:
@@ -125,6 +139,24 @@ def _unpack_files(zipped: ZipFile) -> None:
             target = (home / member.filename).resolve()
             if not target.is_relative_to((home / folder).resolve()):
                 raise ValueError(member.filename)
+            # The backup's copy may be the damaged one.
+            if folder == "files" and ContentStorage().is_intact(member.filename.partition("/")[2]):
+                continue
             target.parent.mkdir(parents=True, exist_ok=True)
             with zipped.open(member) as source, target.open("wb") as file:
                 shutil.copyfileobj(source, file)
+
+
+def _set_aside(zipped: ZipFile, report: checking.Report) -> Iterator[str]:
+    """Documents issued after the backup may still lie here, and must not pass for abandoned."""
+    folder = Path(settings.HOME, "set-aside")
+    harmless = set() if report.faults else set(zipped.namelist())
+    strays = [path for name, path in unnamed_files().items() if f"files/{name}" not in harmless]
+    for path in strays:
+        folder.mkdir(mode=0o700, exist_ok=True)
+        shutil.move(path, folder / path.name)
+    if strays:
+        yield _(
+            "Files that the restored records do not name were moved to %(folder)s: %(count)s. "
+            "Documents that were issued after the backup may be among them."
+        ) % {"folder": folder, "count": len(strays)}

@@ -8,6 +8,7 @@ from django.views.generic import TemplateView
 
 from labqms import demo
 from labqms.assessment.models import CheckRun
+from labqms.backups.services import has_last_night_failed
 from labqms.bench.queues import waiting_for
 from labqms.bench.workflow import workflows
 from labqms.electrodes.models import Electrode
@@ -52,6 +53,7 @@ class Home(TemplateView):
             "lapses": lapses_ahead(today),
             "nonconformities": Nonconformity.objects.filter(state=Nonconformity.State.OPEN),
             "has_audit_failed": audit and not audit.has_passed,
+            "has_backup_failed": has_last_night_failed,
             "undelivered": mail.undelivered(),
             "unfinished_documents": Document.objects.stalled(),
             "checklist": None if has_begun else Checklist(request.lab, today),

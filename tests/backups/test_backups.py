@@ -163,3 +163,39 @@ def test_the_newest_nightly_backups_are_kept_and_readiness_shows_the_last(lab, s
     settings.BACKUPS_KEPT = 0
     services.back_up_nightly()
     assert Backup.objects.count() == 3
+
+
+def test_a_restore_spoils_no_file_that_it_finds_and_sets_later_ones_aside(original, copy):
+    whole = contents(original.backup)
+    pdf = next(name for name in whole if name.endswith(".pdf"))
+    later = copy.home / "files" / "ab" / f"{'ab' * 32}.pdf"
+    later.parent.mkdir(exist_ok=True)
+    later.write_bytes(b"%PDF-issued after the backup")
+    for database in copy.home.glob("labqms.sqlite3*"):
+        database.unlink()
+    done = copy.run("restore", repacked(copy.home.with_name("cut.zip"), whole | {pdf: b""}))
+    assert (done.returncode, "set-aside: 1." in done.stderr) == (0, True), done.stderr
+    assert [each.name for each in (copy.home / "set-aside").iterdir()] == [later.name]
+
+
+def test_a_trail_with_an_entry_squeezed_in_is_faulty_and_can_still_be_restored(copy, empty):
+    sql(
+        copy,
+        "CREATE TEMP TABLE one AS SELECT * FROM audit_entry WHERE seq = 70;"
+        "UPDATE one SET seq = 70.5; INSERT INTO audit_entry SELECT * FROM one",
+    )
+    assert "failed its check" in copy.run("backup", "lab.zip").stderr
+    assert "Nothing was restored" in empty.run("restore", "lab.incomplete.zip").stderr
+    kept = empty.run("restore", "lab.incomplete.zip", "--keep-faulty").stderr
+    assert ("70.5" in kept, "restored all the same" in kept) == (True, True)
+
+
+def test_a_database_with_a_damaged_index_gives_no_good_backup(copy):
+    sql(
+        copy,
+        "CREATE INDEX by_size ON backups_backup (size); PRAGMA writable_schema = ON;"
+        "UPDATE sqlite_master SET sql = replace(sql, '(size)', '(path)') WHERE name = 'by_size'",
+    )
+    done = copy.run("backup", "lab.zip")
+    assert (done.returncode, "The database is damaged" in done.stderr) == (1, True)
+    assert not copy.home.with_name("lab.zip").exists()

@@ -30,5 +30,5 @@ class Command(DataCommand):
         # An empty copy of the wrong folder must not replace a good backup.
         if not schema.has_a_trail():
             raise CommandError(f"There is nothing to back up in {home}. Is it the right folder?")
-        backup = take_backup(path, if_incomplete=path.with_suffix(".incomplete.zip"))
+        backup = take_backup(path, if_faulty=path.with_suffix(".incomplete.zip"))
         self.stdout.write(f"Wrote {path}.\nCheckpoint: {backup.checkpoint}")

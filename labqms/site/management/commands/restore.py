@@ -35,6 +35,8 @@ class Command(DataCommand):
             raise CommandError(f"There is no file {options['file']}.")
         with data_locked(), only_one("start", RUNNING), only_one("beat", RUNNING):
             report = restore(options["file"], options["keep_faulty"])
+        for warning in report.warnings:
+            self.stderr.write(f"Warning: {warning}")
         if report.faults:
             fate = KEPT if options["keep_faulty"] else LEFT_EMPTY
             raise CommandError("\n".join([*report.faults, f"The audit check failed. {fate}"]))
