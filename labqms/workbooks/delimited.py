@@ -3,7 +3,7 @@
 import csv
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from io import StringIO
 from itertools import islice
 
@@ -11,17 +11,23 @@ from django.utils.translation import gettext as _
 
 from labqms.workbooks.decoding import decode
 from labqms.workbooks.sheets import (
+    MAX_EMPTY_ROWS,
+    MAX_ROWS,
     Broken,
     Cell,
     Intake,
     Sheet,
     UnreadableError,
     Verbatim,
+    check_elements,
     is_placeholder,
 )
 
-# Commas also turn up inside text and numbers, so they count for less.
-SEPARATORS = {";": 2, "\t": 2, ",": 1, "|": 1}
+SEPARATORS = {"semicolon": ";", "tab": "\t", "comma": ",", "bar": "|"}
+MAX_CELLS_IN_A_LINE = 100_000  # a spreadsheet may write out all its 16,384 columns
+
+Judge = Callable[[list[list[str]]], int]
+"""Is given the first rows as one separator splits them, and counts the headings that it knows."""
 
 _DECLARED = re.compile(r'"?sep=([,;|\t:])"?[ \t,;]*(?:\r\n?|\n)', re.IGNORECASE)
 _FORMULA_LIKE = re.compile(r"'*\s*[=+\-@]")
@@ -32,14 +38,23 @@ _ERROR_CODE = re.compile(
 )
 
 
-def read(data: bytes, encoding: str, intake: Intake) -> Sheet:
+def read(
+    data: bytes, encoding: str, intake: Intake, separator: str = "", judge: Judge | None = None
+) -> Sheet:
     text, encoding = decode(data, encoding)
+    check_elements(max(text.count("\n"), text.count("\r")), MAX_ROWS + MAX_EMPTY_ROWS)
     if declared := _DECLARED.match(text):
         text = text[declared.end() :]
-    separator = declared[1] if declared else max(SEPARATORS, key=lambda s: _regularity(text, s))
-    sheet = Sheet(encoding=encoding, separator=separator)
-    for number, row in _rows(text, separator):
-        intake.add(sheet, number, [_cell(each) for each in row])
+    sign = SEPARATORS.get(separator) or (declared[1] if declared else _likeliest(text, judge))
+    sheet = Sheet(encoding=encoding, separator=sign)
+    for number, row in _rows(text, sign):
+        width = len(row)
+        while row and not row[-1]:
+            row.pop()
+        cells = [each and _cell(each) for each in row]
+        intake.add(sheet, number, cells)
+        if 0 < len(cells) < width:
+            sheet.widths[number] = width
     return sheet
 
 
@@ -49,14 +64,24 @@ def needs_apostrophe(text: str) -> bool:
     return bool(_FORMULA_LIKE.match(text) or _ERROR_CODE.fullmatch(bare) or is_placeholder(bare))
 
 
-def _regularity(text: str, separator: str) -> int:
-    reader = csv.reader(StringIO(text[:100_000], newline=""), delimiter=separator)
-    widths = Counter(len(row) for row in islice(reader, 100))
-    return SEPARATORS[separator] * max(((w - 1) * n for w, n in widths.items()), default=0)
+def _likeliest(text: str, judge: Judge | None) -> str:
+    """The separator that brings out the headings, or else the one that gives even rows."""
+
+    def merits(sign: str) -> tuple[int, int, int]:
+        reader = csv.reader(StringIO(text[:100_000], newline=""), delimiter=sign)
+        rows = list(islice(filter(None, reader), 100))
+        widths = Counter(len(row) for row in rows if len(row) > 1)
+        even, width = max(((count, width) for width, count in widths.items()), default=(0, 1))
+        # Commas also turn up inside text and numbers, so they count for less.
+        weight = 2 if sign in ";\t" else 1
+        return judge(rows) if judge and even else 0, even, weight * (width - 1)
+
+    return max(SEPARATORS.values(), key=merits)
 
 
 def _rows(text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
     lines = StringIO(text, newline="").readlines()
+    check_elements(max((line.count(separator) for line in lines), default=0), MAX_CELLS_IN_A_LINE)
     reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True)
     number = 0
     while True:

@@ -9,6 +9,7 @@ from labqms.metrology.decimals import as_typed
 from labqms.workbooks.sheets import Month, Number
 
 EXCEL_DIGITS = 15
+LONGEST_FORMAT = 255
 
 _TOKEN = re.compile(r'"[^"]*"|\[[^\]]*\]|[\\_*].|(?i:general|e[+-]0+)|.')
 _DIGITS = ("0", "#", "?")

@@ -3,11 +3,9 @@
 import re
 from datetime import date
 from typing import Any
-from zipfile import ZipFile
-
-from lxml import etree
 
 from labqms.workbooks.formats import as_shown, raised
+from labqms.workbooks.packages import Package
 from labqms.workbooks.sheets import Broken, Cell, Intake, Merge, Month, Number, Sheet, check_width
 
 OFFICE, TABLE, TEXT, STYLE = (
@@ -19,28 +17,27 @@ CALC = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}"
 _SHOWN = re.compile(r"\D*(\d[\d\s.,]*?)(E[+-]\d+)?(\s*[^\d\s.,].*)?")
 
 
-def read(archive: ZipFile, intake: Intake) -> list[Sheet]:
-    sheets, sheet, number, epoch = [], Sheet(), 1, date(1899, 12, 30)
+def read(package: Package, intake: Intake) -> list[Sheet]:
+    sheets, sheet, number, epoch = [], intake.new_sheet(), 1, date(1899, 12, 30)
     null_date, row, table = (f"{TABLE}{name}" for name in ("null-date", "table-row", "table"))
     font, superscripts = f"{STYLE}text-properties", set()
-    with archive.open("content.xml") as content:
-        parts = etree.iterparse(content, tag=(font, null_date, row, table), resolve_entities=False)
-        for _event, element in parts:
-            if element.tag == font:
-                if re.match(r"super|[1-9]", element.get(f"{STYLE}text-position", "")):
-                    superscripts.add(element.getparent().get(f"{STYLE}name"))
-            elif element.tag == null_date:
-                epoch = date.fromisoformat(element.get(f"{TABLE}date-value", str(epoch))[:10])
-            elif element.tag == row:
-                _raise(element, superscripts)
-                times = _count(element, "number-rows-repeated")
-                intake.add(sheet, number, _row(sheet, number, element), times)
-                number += times
-            else:
-                sheet.name, sheet.epoch = element.get(f"{TABLE}name", ""), epoch
-                sheets.append(sheet)
-                sheet, number = Sheet(), 1
-            element.clear()
+    package.weigh("content.xml")
+    for element in package.elements("content.xml", font, null_date, row, table):
+        if element.tag == row:
+            _raise(element, superscripts)
+            times = _count(element, "number-rows-repeated")
+            intake.add(sheet, number, _row(intake, sheet, number, element), times)
+            number += times
+            continue
+        if element.tag == font:
+            if re.match(r"super|[1-9]", element.get(f"{STYLE}text-position", "")):
+                superscripts.add(element.getparent().get(f"{STYLE}name"))
+        elif element.tag == null_date:
+            epoch = date.fromisoformat(element.get(f"{TABLE}date-value", str(epoch))[:10])
+        else:
+            sheet.name, sheet.epoch = element.get(f"{TABLE}name", ""), epoch
+            sheets.append(sheet)
+            sheet, number = intake.new_sheet(), 1
     return sheets
 
 
@@ -54,17 +51,20 @@ def _count(element: Any, name: str) -> int:
     return max(1, int(element.get(TABLE + name, 1)))
 
 
-def _row(sheet: Sheet, number: int, row: Any) -> list[Cell]:
+def _row(intake: Intake, sheet: Sheet, number: int, row: Any) -> list[Cell]:
     cells: list[Cell] = []
     column = 0
     for element in row.iterchildren(f"{TABLE}table-cell", f"{TABLE}covered-table-cell"):
+        if not (len(element) or element.keys()):
+            column += 1
+            continue
         times = _count(element, "number-columns-repeated")
         if element.tag == f"{TABLE}table-cell" and (cell := _cell(element)) != "":
             check_width(column + times)
             cells += [""] * (column - len(cells)) + [cell] * times
             down, across = (_count(element, f"number-{n}-spanned") for n in ("rows", "columns"))
             if down > 1 or across > 1:
-                sheet.merges.append(Merge(number, column, number + down - 1, column + across - 1))
+                intake.merge(sheet, Merge(number, column, number + down - 1, column + across - 1))
         column += times
     return cells
 

@@ -1,15 +1,15 @@
 """Tells a file's format by its content, whatever its name says."""
 
+import re
 import struct
 import zlib
 from collections.abc import Callable
-from io import BytesIO
-from zipfile import BadZipFile, ZipFile
+from zipfile import BadZipFile
 
 from django.utils.translation import gettext as _
 
 from labqms.workbooks import delimited
-from labqms.workbooks.sheets import Intake, Sheet, UnreadableError, check_size, check_unpacked_size
+from labqms.workbooks.sheets import Intake, Sheet, UnreadableError, check_size
 
 _ZIP, _COMPOUND = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _OTHER_FORMATS = (b"%PDF", b"\x89PNG", b"\xff\xd8\xff", b"{\\rtf", b"\x1f\x8b", b"Rar!", b"7z\xbc")
@@ -23,12 +23,16 @@ _DAMAGE = (
 
 def suffix_of(data: bytes) -> str:
     if data.startswith(_ZIP):
-        return ".ods" if b"META-INF/manifest.xml" in data else ".xlsx"
+        return ".ods" if re.search(rb"META-INF[/\\]manifest\.xml", data) else ".xlsx"
     return ".xls" if data.startswith(_COMPOUND) else ".csv"
 
 
 def read(
-    data: bytes, encoding: str = "", report: Callable[[int], None] | None = None
+    data: bytes,
+    encoding: str = "",
+    report: Callable[[int], None] | None = None,
+    separator: str = "",
+    judge: delimited.Judge | None = None,
 ) -> list[Sheet]:
     """Every sheet that holds something. `report` is told the number of rows read so far."""
     check_size(len(data))
@@ -37,7 +41,7 @@ def read(
     if data.startswith(_OTHER_FORMATS) or start.startswith(_MARKUP):
         raise _not_a_table()
     if suffix == ".csv":
-        sheets = [delimited.read(data, encoding, intake)]
+        sheets = [delimited.read(data, encoding, intake, separator, judge)]
     else:
         try:
             sheets = _read_workbook(data, suffix, intake)
@@ -53,22 +57,19 @@ def read(
 
 def _read_workbook(data: bytes, suffix: str, intake: Intake) -> list[Sheet]:
     # Imported late: a server that is only asked for pages need not hold these libraries.
-    from labqms.workbooks import ods, xls, xlsx
+    from labqms.workbooks import ods, packages, xls, xlsx
 
     if suffix == ".xls":
         if "EncryptedPackage".encode("utf-16-le") in data:
             raise _has_a_password()
         return xls.read(data, intake)
-    archive = ZipFile(BytesIO(data))
-    check_unpacked_size(sum(member.file_size for member in archive.infolist()))
+    package = packages.Package(data)
     if suffix == ".ods":
-        if b"encryption-data" in archive.read("META-INF/manifest.xml"):
+        if b"encryption-data" in next(package.chunks("META-INF/manifest.xml"), b""):
             raise _has_a_password()
-        return ods.read(archive, intake)
-    if "xl/workbook.xml" not in archive.namelist():
+        return ods.read(package, intake)
+    if not (sheets := xlsx.WORKBOOK in package and xlsx.read(package, intake)):
         raise _not_a_table()
-    if not (sheets := xlsx.read(data, intake)):
-        raise _not_a_table()  # such as Strict Open XML
     return sheets
 
 

@@ -15,6 +15,11 @@ MAX_UNPACKED_MEGABYTES = 200
 MAX_ROWS = 100_000
 MAX_COLUMNS = 256
 MAX_CELLS = 3_000_000
+MAX_SHEETS = 1000
+# What holds nothing costs time too. A spreadsheet may write out a whole sheet of empty rows.
+MAX_EMPTY_ROWS = 1_500_000
+MAX_MERGES = 500_000
+MAX_ELEMENTS = 10_000_000
 ROWS_PER_REPORT = 5000
 
 _RULING = " -−–—‐‑_."
@@ -97,6 +102,8 @@ class Sheet:
     """The day 0 of a workbook's dates."""
     encoding: str = ""
     separator: str = ""
+    widths: dict[int, int] = field(default_factory=dict)
+    """In a text file, the number of cells in each row that ends in empty ones."""
 
     def cell(self, row: int, index: int) -> Cell:
         cells = self.rows.get(row, [])
@@ -107,22 +114,40 @@ class Intake:
     """Adds rows to sheets, and stops as soon as the file is past a limit."""
 
     def __init__(self, report: Callable[[int], None] | None = None) -> None:
-        self.rows = self.cells = 0
+        self.sheets = self.rows = self.empty_rows = self.cells = self.characters = self.merges = 0
         self.report = report
+
+    def new_sheet(
+        self, name: str = "", epoch: date | None = None, is_hidden: bool = False
+    ) -> Sheet:
+        self.sheets += 1
+        if self.sheets > MAX_SHEETS:
+            raise _past_the_limit(_("%(limit)s sheets") % {"limit": MAX_SHEETS})
+        return Sheet(name, epoch=epoch, is_hidden=is_hidden)
 
     def add(self, sheet: Sheet, number: int, cells: list[Cell], times: int = 1) -> None:
         while cells and isinstance(cells[-1], str) and not cells[-1].strip():
             cells.pop()
         if not cells:
+            self.empty_rows += 1
+            check_elements(self.empty_rows, MAX_EMPTY_ROWS)
             return
         check_width(len(cells))
         self.rows += times
         check_rows(self.rows)
         self._count(len(cells) * times)
+        # A workbook keeps a text once, however many cells repeat it.
+        self.characters += times * sum(len(cell) for cell in cells if isinstance(cell, str))
+        check_unpacked_size(self.characters)
         for repeat in range(times):
             sheet.rows[number + repeat] = list(cells) if repeat else cells
         if self.report and not self.rows % ROWS_PER_REPORT:
             self.report(self.rows)
+
+    def merge(self, sheet: Sheet, merge: Merge) -> None:
+        self.merges += 1
+        check_elements(self.merges, MAX_MERGES)
+        sheet.merges.append(merge)
 
     def fill_merges(self, sheet: Sheet) -> None:
         """A value merged down a column belongs to each of its rows."""
@@ -132,6 +157,8 @@ class Intake:
                 continue
             below = range(top + 1, min(bottom, last) + 1)
             self._count(len(below))
+            self.characters += len(below) * len(str(first[left]))
+            check_unpacked_size(self.characters)
             for row in filter(None, map(sheet.rows.get, below)):
                 row.extend([""] * (left + 1 - len(row)))
                 row[left] = first[left]
@@ -161,6 +188,17 @@ def check_rows(count: int) -> None:
 def check_width(count: int) -> None:
     if count > MAX_COLUMNS:
         raise _past_the_limit(_("%(limit)s columns") % {"limit": MAX_COLUMNS})
+
+
+def check_elements(count: int, limit: int = MAX_ELEMENTS) -> None:
+    """Cells, rows, styles and whatever else a file lists, whether or not they hold anything."""
+    if count > limit:
+        raise UnreadableError(
+            _(
+                "The file has too many empty cells, or too much formatting, to be read. "
+                "Copy the table alone into a new workbook."
+            )
+        )
 
 
 def _grouped(number: int) -> str:

@@ -1,5 +1,6 @@
 """Reads .xls, the format of Excel 97 to 2003."""
 
+from collections.abc import Iterator
 from datetime import date
 from io import StringIO
 from itertools import pairwise
@@ -8,8 +9,16 @@ from typing import Any
 import xlrd
 from django.utils.translation import gettext as _
 
-from labqms.workbooks.formats import as_shown, day_as_shown, raised
-from labqms.workbooks.sheets import Broken, Cell, Intake, Merge, Sheet, UnreadableError
+from labqms.workbooks.formats import LONGEST_FORMAT, as_shown, day_as_shown, raised
+from labqms.workbooks.sheets import (
+    Broken,
+    Cell,
+    Intake,
+    Merge,
+    Sheet,
+    UnreadableError,
+    check_elements,
+)
 
 _EPOCHS = (date(1899, 12, 30), date(1904, 1, 1))
 _SUPERSCRIPT = 1
@@ -18,23 +27,40 @@ _SUPERSCRIPT = 1
 def read(data: bytes, intake: Intake) -> list[Sheet]:
     try:
         book = xlrd.open_workbook(
-            file_contents=data, formatting_info=True, ragged_rows=True, logfile=StringIO()
+            file_contents=data,
+            formatting_info=True,
+            ragged_rows=True,
+            on_demand=True,
+            logfile=StringIO(),
         )
+        return list(_sheets(book, intake))
     except (xlrd.XLRDError, xlrd.compdoc.CompDocError) as error:
         message = _("This is not a workbook that can be read: it is damaged, or has a password.")
         raise UnreadableError(message) from error
-    return [_sheet(book, each, intake) for each in book.sheets()]
+
+
+def _sheets(book: Any, intake: Intake) -> Iterator[Sheet]:
+    """One at a time: xlrd fills in the empty cells before each that is stored."""
+    count = 0
+    for index in range(book.nsheets):
+        source = book.sheet_by_index(index)
+        count += source.nrows + sum(map(source.row_len, range(source.nrows)))
+        check_elements(count)
+        yield _sheet(book, source, intake)
+        book.unload_sheet(index)
 
 
 def _sheet(book: Any, source: Any, intake: Intake) -> Sheet:
-    sheet = Sheet(source.name, is_hidden=bool(source.visibility), epoch=_EPOCHS[book.datemode])
-    for index, row in enumerate(source.get_rows()):
-        runs = source.rich_text_runlist_map
-        cells = [_cell(book, cell, runs.get((index, n))) for n, cell in enumerate(row)]
-        intake.add(sheet, index + 1, cells)
-    sheet.merges = [
-        Merge(top + 1, left, bottom, right - 1) for top, bottom, left, right in source.merged_cells
-    ]
+    sheet = intake.new_sheet(source.name, _EPOCHS[book.datemode], bool(source.visibility))
+    runs = source.rich_text_runlist_map
+    for row in range(source.nrows):
+        cells = [
+            "" if value == "" else _cell(book, source.cell(row, n), runs.get((row, n)))
+            for n, value in enumerate(source.row_values(row))
+        ]
+        intake.add(sheet, row + 1, cells)
+    for top, bottom, left, right in source.merged_cells:
+        intake.merge(sheet, Merge(top + 1, left, bottom, right - 1))
     return sheet
 
 
@@ -61,4 +87,4 @@ def _cell(book: Any, cell: Any, runs: Any) -> Cell:
 
 def _format(book: Any, cell: Any) -> str:
     shown_as = book.format_map.get(book.xf_list[cell.xf_index].format_key)
-    return (shown_as and shown_as.format_str) or "General"
+    return (shown_as and shown_as.format_str[:LONGEST_FORMAT]) or "General"
