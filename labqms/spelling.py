@@ -8,13 +8,19 @@ _LOOKALIKES = str.maketrans(
     | dict.fromkeys("’ʼ‘`", "'")
     | dict.fromkeys("−–—‐‑", "-")
 )
-_INVISIBLE = re.compile(r"[\x00-\x08\x0e-\x1b\x7f\u00ad\u200b\u200e\u200f\u2060\ufeff\ufffe\uffff]")
+# Besides Unicode's format characters: controls, fillers, variation selectors and non-characters.
+_INVISIBLE = re.compile(
+    r"[\x00-\x08\x0e-\x1b\x7f-\x84\x86-\x9f\u034f\u115f\u1160\u17b4\u17b5\u180b-\u180f\u2065\u2800"
+    r"\u3164\ufe00-\ufe0f\uffa0\ufffe\uffff\U000e0000-\U000e0fff]"
+)
 _NUMBER_SIGN = re.compile(r"^(?:№ ?)+(?=.)")
 _WORD = re.compile(r"[^\W_]+")
 
 
 def tidy(text: str) -> str:
     """One line, with single spaces and nothing invisible."""
+    if not text.isprintable():
+        text = "".join(each for each in text if unicodedata.category(each) != "Cf")
     if not (text.isascii() and text.isprintable()):
         text = unicodedata.normalize("NFC", _INVISIBLE.sub("", text))
     return " ".join(text.split())
@@ -31,7 +37,11 @@ def bare_number(text: str) -> str:
 
 def as_it_looks(text: str) -> str:
     """The same for texts that a reader would take for one, such as `к-88` and `K–88`."""
-    return text.upper().translate(_LOOKALIKES)
+    return tidy(text).upper().translate(_LOOKALIKES)
+
+
+def reads_the_same(one: str, other: str) -> bool:
+    return as_it_looks(one) == as_it_looks(other)
 
 
 def words_of(text: str) -> str:

@@ -10,6 +10,7 @@ from labqms.audit.encoding import encode
 from labqms.audit.models import AuditedModel
 from labqms.figures import not_negative, optional_figure, positive
 from labqms.lab.ions import ion, ion_choices
+from labqms.lab.twins import twins_of
 from labqms.languages.alphabet import Alphabetical
 from labqms.metrology import Limits
 from labqms.pages.badges import Badge
@@ -95,6 +96,12 @@ class DataSheet(AuditedModel):
         return reverse("electrodes:datasheet", args=[self.pk])
 
     def clean(self) -> None:
+        if twins := twins_of(self, ["manufacturer", "model"]):
+            message = _("This manufacturer's model already has a data sheet: %(name)s.")
+            raise ValidationError({"model": message % {"name": twins[0]}})
+        self.check_limits()
+
+    def check_limits(self) -> None:
         errors = {}
         for low_name, high_name in RANGES:
             low, high = getattr(self, low_name), getattr(self, high_name)

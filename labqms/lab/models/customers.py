@@ -1,8 +1,10 @@
+from django.core.exceptions import ValidationError
 from django.db import models
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from labqms.audit.models import AuditedModel
+from labqms.lab.twins import twins_of
 from labqms.languages.alphabet import Alphabetical
 
 
@@ -24,6 +26,11 @@ class Customer(AuditedModel):
 
     def get_absolute_url(self) -> str:
         return reverse("lab:customer", args=[self.pk])
+
+    def clean(self) -> None:
+        if twins := twins_of(self, ["name"]):
+            message = _("“%(name)s” is registered already.")
+            raise ValidationError({"name": message % {"name": twins[0]}})
 
 
 class Contact(AuditedModel):

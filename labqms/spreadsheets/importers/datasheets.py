@@ -183,5 +183,6 @@ class DataSheetImporter(RegisterImporter):
         else:
             row.outcome = Outcome.NEW
         if row.outcome != Outcome.UNCHANGED:
-            sheet.full_clean(validate_unique=False, validate_constraints=False)
+            sheet.clean_fields()
+            sheet.check_limits()
             protect_ion(sheet)

@@ -175,7 +175,7 @@ class StandardImporter(RegisterImporter):
             differences = assign(certificate, certified)
         item.rows_of_certificates[id(certificate)] = row.number
         if differences:
-            certificate.clean()
+            certificate.check_figures()
             row.add(differences)
             self.certificates.append((certificate, row.number))
 

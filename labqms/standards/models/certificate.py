@@ -8,6 +8,7 @@ from django.utils.translation import gettext_lazy as _
 from labqms.audit.models import AuditedModel
 from labqms.figures import FigureField, positive, shown, with_symbol
 from labqms.lab.ions import ion
+from labqms.lab.twins import twins_of
 from labqms.languages.notation import stored_symbol, symbol
 from labqms.procedure.solutions import molar
 from labqms.spelling import bare_number
@@ -70,9 +71,17 @@ class Certificate(AuditedModel):
         return f"{self.number}, {self.standard}" if self.number else str(self.standard)
 
     def clean(self) -> None:
+        self.number, self.unit = bare_number(self.number), stored_symbol(self.unit)
+        self.check_figures()
+        # With its day, since some issuers use a number again.
+        twins = twins_of(self, ["number"], within=["standard", "issued_on", "is_withdrawn"])
+        if twins and self.number and not self.is_withdrawn:
+            message = _("This standard already has the certificate %(number)s. Correct that one.")
+            raise ValidationError({"number": message % {"number": twins[0].number}})
+
+    def check_figures(self) -> None:
         kind = self.standard.kind
         errors: dict[str, Any] = {}
-        self.number, self.unit = bare_number(self.number), stored_symbol(self.unit)
         if self.issued_on and self.valid_until and self.valid_until < self.issued_on:
             errors["valid_until"] = _("This is before the certificate was issued.")
         if kind in (Kind.CRM, Kind.RESISTOR) and self.value is not None and self.value <= 0:

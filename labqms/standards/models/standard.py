@@ -4,6 +4,7 @@ from datetime import date, timedelta
 from decimal import Decimal
 from typing import TYPE_CHECKING, Any
 
+from django.core.exceptions import ValidationError
 from django.core.validators import MaxValueValidator
 from django.db import models
 from django.urls import reverse
@@ -15,6 +16,7 @@ from labqms.lab.ions import ion_choices
 from labqms.lab.models import User
 from labqms.lab.models.lab import SOON_DAYS
 from labqms.lab.models.people import responsible_person
+from labqms.lab.twins import twins_of
 from labqms.languages import phrases
 from labqms.languages.alphabet import Alphabetical
 from labqms.languages.notation import day_in_name
@@ -37,13 +39,21 @@ class Status(models.TextChoices):
 
 
 def newest(certificates: Iterable["Certificate"], day: date) -> "Certificate | None":
-    """Of two from one day, the one entered later. One with no date is older than any other."""
+    """Of two from one day, the one entered later.
 
-    def age(certificate: "Certificate") -> tuple[date, float]:
-        return certificate.issued_on or date.min, certificate.pk or math.inf
-
-    issued = (each for each in certificates if not each.is_withdrawn and age(each)[0] <= day)
-    return max(issued, key=age, default=None)
+    An imported one may lack its date. Such are told apart by their expiry, and give way to a dated
+    one for as long as that holds.
+    """
+    standing = [each for each in certificates if not each.is_withdrawn]
+    # Those that are not saved yet will get their keys in this order.
+    standing.sort(key=lambda each: each.pk or math.inf)
+    issued = (each for each in reversed(standing) if each.issued_on and each.issued_on <= day)
+    dated = max(issued, key=lambda each: each.issued_on or day, default=None)
+    undated = (each for each in reversed(standing) if not each.issued_on)
+    last = max(undated, key=lambda each: each.valid_until or date.min, default=None)
+    if dated and last and dated.valid_until and last.valid_until:
+        return last if dated.valid_until < min(day, last.valid_until) else dated
+    return dated or last
 
 
 def _figure(label: Any, **options: Any) -> Any:
@@ -113,7 +123,7 @@ class Standard(AuditedModel):
         ordering = ["kind", Alphabetical("name"), "serial"]
         constraints = [
             models.UniqueConstraint(
-                fields=["kind", "name", "serial"],
+                fields=["kind", "name", "serial", "model", "manufacturer"],
                 name="standard_is_registered_once",
                 violation_error_message=_("A standard with this name and number is registered."),
             )
@@ -127,6 +137,14 @@ class Standard(AuditedModel):
 
     def clean(self) -> None:
         self.serial = bare_number(self.serial)
+        if self.is_prepared:
+            return  # labqms numbers these itself
+        twins = twins_of(
+            self, ["name", "serial"], within=["kind"], unless=["model", "manufacturer"]
+        )
+        if twins:
+            message = _("A standard with this name and number is registered: %(name)s.")
+            raise ValidationError({"serial": message % {"name": twins[0]}})
 
     @property
     def title(self) -> str:
