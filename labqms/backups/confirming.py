@@ -60,12 +60,12 @@ def _raised(series: Series, counter: int | None) -> str:
     lowest, number = series.next_on(day)
     if counter is None or counter == lowest:
         return number
-    if counter < lowest:
-        message = _("The next number is already %(number)s. Here it can only be raised.")
-        raise ValidationError({series.kind: message % {"number": number}})
     if not Lab.objects.exists():
         raise ValidationError(_("Set up the lab before you raise its numbers."))
-    series.continue_from(counter, day)
+    try:
+        series.continue_from(counter, day)
+    except ValidationError as refusal:
+        raise ValidationError({series.kind: refusal.messages}) from refusal
     series.full_clean()
     series.save(action=gettext_noop("next number raised"))
     return series.next_on(day)[1]

@@ -85,7 +85,7 @@ def _make_the_name_last(folder: Path) -> None:
 
 def _fill(zipped: ZipFile) -> Written:
     with snapshot():
-        migrations = schema.applied()
+        migrations, made_at = schema.applied(), clock.now()
         models = {each._meta.label_lower: each for each in schema.models_after(migrations)}
         tables = {}
         for name, model in models.items():
@@ -106,7 +106,7 @@ def _fill(zipped: ZipFile) -> Written:
     missing = sorted(name for name in needed if not Path(settings.MEDIA_ROOT, name).is_file())
     zipped.writestr(KEY, str(settings.SECRET_KEY))
     checkpoint = "{}:{}".format(*head)
-    about = {"format": FORMAT, "version": __version__, "made_at": encoding.encode(clock.now())}
+    about = {"format": FORMAT, "version": __version__, "made_at": encoding.encode(made_at)}
     zipped.writestr(
         ABOUT,
         json.dumps(about | {"checkpoint": checkpoint, "migrations": migrations, "tables": tables}),

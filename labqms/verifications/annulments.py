@@ -14,7 +14,7 @@ from labqms.verifications.standing import DECIDING, _order_of_work
 class Annulments:
     def __init__(self, document: Document) -> None:
         self.document, self.work = document, document.record.work
-        self.seq = self._end_of_the_approval()
+        self.seq = self._before_the_next_verdict()
 
     @property
     def annulled_by(self) -> str | None:
@@ -42,7 +42,8 @@ class Annulments:
         return annulled + (self._from_outside() if first == self.document else [])
 
     def _from_outside(self) -> list[str]:
-        electrode, day = as_it_was(self.work.electrode, self.seq), self.work.work_day
+        electrode = as_it_was(self.work.electrode, self.document.checkpoint_seq)
+        day = self.work.work_day
         since, until = electrode.earlier_verified_on, electrode.earlier_valid_until
         if not (electrode.earlier_certificate and until and (since or day) <= day <= until):
             return []
@@ -51,8 +52,8 @@ class Annulments:
             return [name]
         return [_("%(document)s of %(day)s") % {"document": name, "day": date_format(since)}]
 
-    def _end_of_the_approval(self) -> int:
-        """Its annulments follow its checkpoint. Any later ones follow a change of state."""
+    def _before_the_next_verdict(self) -> int:
+        """An approval annuls after its checkpoint. Only another approval or a void alters that."""
         head, _hash = Entry.objects.head()
         later = Entry.objects.filter(
             model=Verification._meta.label_lower,

@@ -139,6 +139,15 @@ def test_a_raise_ends_with_its_year_only_if_the_format_has_one(lab, format, in_j
     assert next_certificate(lab) == in_january
 
 
+def test_a_number_that_was_raised_after_a_restore_cannot_be_lowered_again(lab):
+    restored()
+    confirm(lab.manager, {"certificate": 37})
+    with refused("can only be raised"):
+        numbered(lab, first_number=36)
+    numbered(lab, first_number=38)
+    assert next_certificate(lab) == "C-2027-0038"
+
+
 def test_decembers_backup_is_confirmed_with_januarys_numbers(lab, as_user):
     numbered(lab, first_number=35)
     lab.verify()
@@ -160,7 +169,7 @@ def test_decembers_backup_is_confirmed_with_januarys_numbers(lab, as_user):
         ("--yes --next certificate=5 --next certificate=6", "twice"),
         ("--yes --next label=5", "The kinds are"),
         ("--yes --next certificate=C-2027-0005", "certificate=37"),
-        ("--yes --next protocol=9 --next certificate=0", "already C-2027-0001"),
+        ("--yes --next protocol=9 --next certificate=0", "is C-2027-0001"),
     ],
 )
 def test_a_wrong_command_confirms_nothing(bare_lab, arguments, saying):

@@ -87,9 +87,10 @@ def test_work_that_is_approved_late_prints_its_annulment_and_the_notice_does_not
 
 def test_only_the_notice_that_was_first_annuls_the_certificate_from_outside(lab):
     from_outside(lab, "OUT-1")
-    first, second = lab.verify(WORN), lab.verify(WORN)
-    lab.void(first)
+    first = lab.verify(WORN)
     lab.edit(lab.electrode, save_electrode, earlier_certificate="OUT-2")
+    second = lab.verify(WORN)
+    lab.void(first)
     assert "№ OUT-1 of 1 Sep 2026" in printed(documents_of(first)["notice"])
     assert "OUT-" not in printed(documents_of(second)["notice"])
 

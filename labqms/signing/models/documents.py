@@ -14,6 +14,7 @@ from labqms.jobs.models import Job
 from labqms.lab.models import Lab
 from labqms.languages.retelling import term
 from labqms.pages.badges import Badge
+from labqms.signing.models.restores import Restore
 from labqms.signing.models.work import Record
 
 RENDER_JOB = "render document"
@@ -111,6 +112,11 @@ class Series(AuditedModel):
 
     def continue_from(self, counter: int, day: date) -> None:
         """The next number may skip some, but never goes back over one that was issued."""
+        lowest, number = Series.of(self.kind).next_on(day)
+        # The numbers that were skipped may be on documents which the restore lost.
+        if counter < lowest and Restore.objects.exists():
+            message = _("The next number is %(number)s. After a restore, it can only be raised.")
+            raise ValidationError({"first_number": message % {"number": number}})
         if counter <= (last := self._last_counter(day)):
             message = _("Numbers up to %(last)s have been issued. Enter a higher one.")
             raise ValidationError({"first_number": message % {"last": last}})
