@@ -8,13 +8,14 @@ from django.contrib.auth.mixins import PermissionRequiredMixin
 from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
 from django.core.paginator import Paginator
 from django.db.models import Model
-from django.http import HttpResponse
+from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.utils.translation import gettext_lazy as _
 from django_filters.views import FilterView
 from django_tables2 import SingleTableMixin
 
 from labqms.audit.changes import ReasonRequiredError, exclusive
+from labqms.pages import repeats
 from labqms.pages.forms import RecordForm, reason_for_a_change, validate_reason
 from labqms.pages.outages import PatientFormView
 
@@ -123,6 +124,18 @@ class RecordPage(FormPage):
     def get_instance(self) -> Any:
         # Loaded apart from `record`, so that the heading does not show what is being typed.
         return self.about._default_manager.get(pk=self.record.pk) if self.record else None
+
+    def post(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
+        # An edit needs none of this: it is told of the changes since its form was opened.
+        if getattr(self.get_instance(), "pk", None):
+            return super().post(request, *args, **kwargs)
+        if address := repeats.where_it_led(request):
+            messages.info(request, _("This was saved already, so nothing was added."))
+            return redirect(address)
+        response = super().post(request, *args, **kwargs)
+        if address := response.get("Location"):
+            repeats.remember(request, address)
+        return response
 
     def form_invalid(self, form: Any) -> HttpResponse:
         form.keep_uploads()

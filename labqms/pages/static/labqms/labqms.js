@@ -54,6 +54,9 @@ document.addEventListener("submit", (event) => {
   if (form.method !== "post") return;
   if (form.ariaBusy === "true") event.preventDefault();
   form.ariaBusy = "true";
+  // Nor must Back and Save. Back fetches the form afresh, and restores only what was typed into it.
+  const mark = form.elements.copy_of_form;
+  if (mark) mark.value ||= crypto.getRandomValues(new Uint32Array(2)).join("-");
   setTimeout(() => (form.ariaBusy = "false"), 5000);
 });
 
