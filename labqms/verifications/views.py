@@ -14,7 +14,7 @@ from labqms.verifications.workflow import workflow
 
 class Verifications(ListPage):
     title = _("Verifications")
-    empty = _("Open an electrode and choose “Start a verification”.")
+    empty = _("A verifier opens an electrode and chooses “Start a verification”.")
     queryset = Verification.objects.select_related(
         "electrode__datasheet", "verifier", "record"
     ).defer("record__content_json")

@@ -1,10 +1,12 @@
 from collections.abc import Iterator
 from decimal import Decimal
 from typing import Any
+from urllib.parse import urlsplit
 
 from django import forms, template
 from django.db.models import Model
-from django.urls import reverse
+from django.urls import resolve, reverse
+from django.utils.html import format_html
 from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 
@@ -52,6 +54,15 @@ def retold(record: Model, name: str) -> Any:
 @register.filter
 def noun(record: Model) -> str:
     return str(capfirst(record._meta.verbose_name))
+
+
+@register.simple_tag(takes_context=True)
+def link(context: template.RequestContext, url: str, text: object) -> str:
+    """For an address that code chose. It is plain text to a reader whom that page would refuse."""
+    page = getattr(resolve(urlsplit(url).path).func, "view_class", None)
+    needed = page().get_permission_required() if hasattr(page, "permission_required") else ()
+    markup = '<a href="{url}">{text}</a>' if context["user"].has_perms(needed) else "{text}"
+    return format_html(markup, url=url, text=text)
 
 
 @register.inclusion_tag("pages/section.html", takes_context=True)
