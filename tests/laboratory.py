@@ -335,6 +335,18 @@ class Laboratory:
             jobs.run(job.pk)
         return found
 
+    def decide(self, found, work, decision):
+        key = work.impacts.get(nonconformity=found).pk
+        nonconformities.decide(self.manager, found, [key], decision, "On good grounds")
+        self.electrode.refresh_from_db()
+
+    def resume(self, found):
+        nonconformities.resume_work(self.manager, found, "It is sound again")
+
+    def withdraw(self, found):
+        nonconformities.withdraw(self.manager, found, "It was another item")
+        self.electrode.refresh_from_db()
+
     def act(self, found, **fields):
         usual = {"text": "Replace it.", "deadline": today(), "review_by": FAR_AHEAD}
         action = Action(nonconformity=found, owner=self.verifier, **usual | fields)

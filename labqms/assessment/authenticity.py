@@ -8,7 +8,7 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from labqms.audit.storage import stored_name
-from labqms.nonconformities.services import is_in_doubt
+from labqms.nonconformities.doubts import is_in_doubt
 from labqms.pages.badges import Badge
 from labqms.procedure.validity import valid_until
 from labqms.signing.models import Document, DocumentKind, State

@@ -19,8 +19,10 @@ from labqms.electrodes.models import DataSheet, Electrode
 from labqms.jobs.services import given_up
 from labqms.lab.models import Activity, Authorisation, Lab, User
 from labqms.measurements.models import Measurement
-from labqms.nonconformities.models import Nonconformity
-from labqms.nonconformities.services import has_lost_its_verification
+from labqms.nonconformities.doubts import has_lost_its_verification
+from labqms.nonconformities.holds import holds_on
+from labqms.nonconformities.models import Impact, Nonconformity
+from labqms.nonconformities.repeats import is_outstanding
 from labqms.schedule.authorisations import ends_of_authorisations, in_force
 from labqms.schedule.due import Due, Selection, falling_due
 from labqms.schedule.outlook import Need, Stock
@@ -151,18 +153,10 @@ def of_equipment(lab: Lab, today: date) -> Iterator[Finding]:
 def of_nonconforming_work(lab: Lab, today: date) -> Iterator[Finding]:
     yield from _found(_("Open nonconformity"), Nonconformity.objects.filter(state="open"))
     report = _at("nonconformities:of-standard")
-    reported = Nonconformity.objects.exclude(state="withdrawn").exclude(standard=None)
-    tools = reported.values("standard")
-    quarantined = (
-        Standard.objects.filter(status=Status.QUARANTINED)
-        .exclude(preparation__flask__in=tools)
-        .exclude(preparation__balance__in=tools)
-        .prefetch_related("log")
-    )
     unexplained = (
         standard
-        for standard in quarantined
-        if all(each.release for each in standard.nonconformities.exclude(state="withdrawn"))
+        for standard in Standard.objects.filter(status=Status.QUARANTINED).prefetch_related("log")
+        if not any(each and not each.is_withdrawn for _entry, each in holds_on(standard))
     )
     yield from _found(_("In quarantine, with no nonconformity opened"), unexplained, report)
     limited = histories.with_history(Standard.objects.exclude(tolerance=None))
@@ -173,13 +167,17 @@ def of_nonconforming_work(lab: Lab, today: date) -> Iterator[Finding]:
     )
     text = _("Its last certificate is out of tolerance, with no nonconformity opened")
     yield from _found(text, unreported, report)
-    voided = Verification.objects.filter(state=State.VOID, record__documents__isnull=False)
+    ordered = Impact.objects.filter(nonconformity__state="closed").exclude(decision="stands")
+    text = _("Its nonconformity is closed, but the decision has not been carried out")
+    yield from _found(text, filter(is_outstanding, ordered))
+    fallen = (State.VOID, State.SUPERSEDED)
+    voided = Verification.objects.filter(state__in=fallen, record__documents__isnull=False)
     measured = Measurement.objects.filter(
         electrode__in=voided.values("electrode"),
         state=State.APPROVED,
         work_day__gte=today - SAMPLES_COUNT_FOR,
     ).select_related("electrode__datasheet", "record")
-    text = _("Measured under a verification that has been voided since")
+    text = _("Measured under a verification that no longer stands")
     yield from _found(text, filter(has_lost_its_verification, measured))
 
 
@@ -213,7 +211,7 @@ def of_trends(lab: Lab, today: date) -> Iterator[Finding]:
     yield from _found(
         text, histories.drifting_electrodes(), page=_at("trends:electrode"), is_serious=False
     )
-    drifting = (each for each, series in histories.of_standards_in_service() if series.will_fail)
+    drifting = (each for each, series in histories.of_standards_at_hand() if series.will_fail)
     text = _("The standard will probably fail before it is due")
     yield from _found(text, dict.fromkeys(drifting), page=_at("trends:standard"), is_serious=False)
 

@@ -46,6 +46,9 @@ def _step(user: User, workflow: BenchWorkflow, work: BenchWork) -> Any:
         return _("Correct or void")
     if work.state != State.SIGNED:
         return NEXT_STEP[work.state]
-    if work.author_id == user.pk and workflow.has_drifted(work):
+    is_author, may_approve = work.author_id == user.pk, not workflow.why_not_approver(user, work)
+    if (is_author or may_approve) and workflow.objections_to(work):
+        return _("See what holds it up")
+    if is_author and workflow.has_drifted(work):
         return _("Submit it again")
-    return None if workflow.why_not_approver(user, work) else _("Review and approve")
+    return _("Review and approve") if may_approve else None

@@ -1,7 +1,7 @@
 """Filling in a worksheet. Signing takes the work on from there."""
 
 from abc import abstractmethod
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from decimal import Decimal
 from typing import Any
 
@@ -48,6 +48,10 @@ class BenchWorkflow(Workflow[W]):
     def preselect(self, work: W) -> Mapping[str, Standard]:
         """Guess the equipment, so that routine work needs only its readings."""
 
+    @abstractmethod
+    def twins_of(self, work: W) -> Iterable[W]:
+        """Open work that this one, which is being started, would only duplicate."""
+
     def obstacles(self, work: W) -> list[str]:
         return self.worksheet(work).obstacles()
 
@@ -70,6 +74,9 @@ class BenchWorkflow(Workflow[W]):
             work.electrode.refresh_from_db()
             self.check_electrode(work)
             self.check_particulars(work)
+            for twin in self.twins_of(work):
+                message = _("%(name)s has already started this work. Finish or void that first.")
+                raise ValidationError(message % {"name": twin.author})
             work.save()
             for role, standard in self.preselect(work).items():
                 use = row_of(work.uses, role=role)

@@ -2,7 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from datetime import timedelta
 from decimal import Decimal
@@ -30,6 +30,9 @@ from labqms.standards.sources import sources_of
 RECENTLY = timedelta(days=14)
 
 W = TypeVar("W", bound=BenchWork)
+
+overrulers: list[Callable[[Any], Iterable[int]]] = []
+"""Each gives the keys of the quarantines that a manager has waived for one piece of work."""
 
 
 @dataclass(frozen=True)
@@ -88,7 +91,17 @@ class Worksheet(ABC, Generic[W]):
 
     def warnings(self) -> list[str]:
         """What does not bar the work, but what whoever signs it should know."""
-        return []
+        held = [series.label for series in self.series().values() if self._seems_held(series)]
+        message = _(
+            "The meter gave one unchanging value in: %(places)s. If it was in a hold or auto-read "
+            "mode, reject those readings, and take them again in its continuous mode."
+        )
+        return [message % {"places": "; ".join(held)}] if held else []
+
+    def _seems_held(self, series: Series) -> bool:
+        taken = [self.captured[cell] for cell in series.cells if cell in self.captured]
+        is_one_value = len({each.value for each in taken}) == 1
+        return is_one_value and all(each.drift_mv_per_min == 0 for each in taken)
 
     @cached_property
     def chosen(self) -> dict[str, Standard]:
@@ -130,7 +143,16 @@ class Worksheet(ABC, Generic[W]):
         return {use.role: use.standard for use in uses.select_related("standard")}
 
     def obstacles_to(self, standard: Standard) -> list[str]:
-        return usability.obstacles(standard, self.day, self.purpose)
+        found = usability.obstacles(standard, self.day, self.purpose)
+        if found and standard in self.chosen.values() and self._overruled:
+            itself = Standard.objects.filter(pk=standard.pk)
+            [standard] = usability.with_evidence(itself, leaving_out=self._overruled)
+            return usability.obstacles(standard, self.day, self.purpose)
+        return found
+
+    @cached_property
+    def _overruled(self) -> list[int]:
+        return [key for overruler in overrulers for key in overruler(self.work)]
 
     def obstacles_of_the_ion(self) -> Iterator[str]:
         if self.sheet.ion is None:
@@ -155,16 +177,16 @@ class Worksheet(ABC, Generic[W]):
         if self.running_capture:
             yield _("The meter is still being read.")
         meter = self.chosen.get("ion_meter")
-        for other in {each.meter for each in self.captured.values()} - {meter}:
+        cells = {cell for series in self.series().values() for cell in series.cells}
+        captured = [each for cell, each in self.captured.items() if cell in cells]
+        for other in {each.meter for each in captured} - {meter}:
             yield _("Some readings came from %(meter)s. Choose that meter, or reject them.") % {
                 "meter": other
             }
         lab = Lab.current()
-        if any(
-            each.taken_at.astimezone(lab.zone).date() != self.day for each in self.captured.values()
-        ):
+        if any(each.taken_at.astimezone(lab.zone).date() != self.day for each in captured):
             yield _("Some readings were captured on another day than that of the work.")
-        if any(each.is_simulated for each in self.captured.values()) and not lab.is_demo:
+        if any(each.is_simulated for each in captured) and not lab.is_demo:
             yield _("Some readings came from a simulator. Reject them.")
 
     @cached_property

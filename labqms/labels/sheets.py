@@ -13,8 +13,7 @@ from django.utils.translation import gettext as _
 from labqms.audit import clock
 from labqms.electrodes.models import Electrode
 from labqms.lab.models import Lab
-from labqms.nonconformities.services import is_in_doubt
-from labqms.signing.models import State
+from labqms.nonconformities.doubts import doubts_about
 from labqms.signing.typesetting import typeset
 from labqms.standards.models import Standard, Status
 from labqms.standards.usability import Purpose, obstacles
@@ -31,9 +30,8 @@ class Standing(NamedTuple):
 
 def _of_electrode(electrode: Electrode, today: date) -> Standing:
     status = electrode.status_on(today)
-    if status in ("valid", "due") and (day := electrode.verified_on):
-        running = electrode.verifications.filter(state=State.APPROVED, work_day=day)
-        if any(map(is_in_doubt, running)):
+    if status in ("valid", "due"):
+        if doubts_about(electrode):
             return Standing(_("Verification in doubt"), False, None)
         return Standing(_("Verified"), True, electrode.due_on)
     due = electrode.due_on if status == "overdue" else None

@@ -18,6 +18,8 @@ DRAFT_PROCEDURE = gettext_noop(
     "in water solutions. Verification procedure"
 )
 FAILED_VERIFICATION = gettext_noop("It failed its verification.")
+LOST_VERIFICATION = gettext_noop("The verification under which it was used no longer stands.")
+NOTHING_HOLDS_IT = gettext_noop("No nonconformity holds it any more.")
 FAILED_CERTIFICATE = gettext_noop("Certificate %(name)s: %(value)s, where %(allowed)s is allowed.")
 FAILED_CHECK = gettext_noop("%(name)s: %(value)s, where %(allowed)s is allowed.")
 STAYS_RETIRED = gettext_noop("It stays retired.")
@@ -31,7 +33,7 @@ SOLUTION = gettext_noop("%(ion)s solution")
 
 _REMARKS = (
     *(DRAFT_PROCEDURE, FAILED_VERIFICATION, STAYS_RETIRED, STATUS_IMPORTED, TO_REEVALUATE),
-    *(WOULD_HOLD, RELIED_OTHERWISE, IMPORT_ROW, IMPORT),
+    *(WOULD_HOLD, RELIED_OTHERWISE, IMPORT_ROW, IMPORT, LOST_VERIFICATION, NOTHING_HOLDS_IT),
 )
 # By their figures, or a person's own sentence of that shape would pass for ours.
 _FAILURE = re.compile(

@@ -1,3 +1,4 @@
+from datetime import date
 from typing import Any
 
 from django.core.exceptions import ValidationError
@@ -13,6 +14,7 @@ from labqms.measurements.roles import LIQUIDS, ROLES, sample_role
 from labqms.pages.badges import Badge
 from labqms.signing.models import DocumentKind, State
 from labqms.verifications.models import Verification
+from labqms.verifications.standing import validity_on
 
 VERDICTS = {"valid": Badge(_("Valid"), "good"), "invalid": Badge(_("Invalid"), "warn")}
 
@@ -95,17 +97,24 @@ class Measurement(BenchWork):
         return VERDICTS.get(self.verdict)
 
     @property
-    def voided_verification(self) -> Verification | None:
-        """The one under which the electrode was used, if none of that day stands any more."""
+    def verified_on(self) -> date | None:
+        """The day of the electrode's verification, as the frozen record has it."""
         day = self.record and self.record.content["about"]["electrode"]["verified_on"]
-        if not day:
-            return None
+        return date.fromisoformat(day) if day else None
+
+    @property
+    def lost_verification(self) -> Verification | None:
+        """The one under which the electrode was used, if none of that day stands any more."""
         certifying = self.electrode.verifications.filter(
-            work_day=day, record__documents__kind=DocumentKind.CERTIFICATE
+            work_day=self.verified_on, record__documents__kind=DocumentKind.CERTIFICATE
         )
-        if certifying.filter(state=State.APPROVED).exists():
+        last = {each.state: each for each in certifying.order_by("pk")}
+        if State.APPROVED in last:
             return None
-        return certifying.filter(state=State.VOID).first()
+        # An amendment may only have corrected the day.
+        if State.SUPERSEDED in last and not validity_on(self.electrode, self.work_day):
+            return last.get(State.VOID, last[State.SUPERSEDED])
+        return last.get(State.VOID)
 
 
 class Part(AuditedModel):

@@ -70,6 +70,13 @@ class MeasurementParticulars(Particulars):
     def plot(self) -> bytes | None:
         return plot(self.report) if self.report.fit else None
 
+    def findings(self) -> Facts:
+        report, found = self.report, []
+        for sample in report.samples:
+            amounts = (f"{sample.mol_per_l} {_('mol/L')}", f"{sample.mg_per_l} {report.mass_unit}")
+            found.append((sample.name, joined(sample.statement, *amounts, between="; ")))
+        return found
+
     def results(self) -> dict[str, str]:
         report, said = self.report, dict(self.basis)
         for number, point in enumerate(report.points, 1):
@@ -79,6 +86,4 @@ class MeasurementParticulars(Particulars):
         said[_("Interfering ions")] = joined(*report.interferents, between=". ")
         for sample in report.samples:
             said |= {f"{term} ({sample.name})": value for term, value in sample.entries}
-            mass = f"{sample.mg_per_l} {report.mass_unit}"
-            said[sample.name] = joined(sample.statement, mass, between="; ")
         return said

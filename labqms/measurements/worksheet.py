@@ -129,12 +129,12 @@ class MeasurementWorksheet(Worksheet[Measurement]):
         return found + self.report.obstacles
 
     def warnings(self) -> list[str]:
-        electrode = self.work.electrode
+        electrode, found = self.work.electrode, super().warnings()
         if electrode.unfit_on == self.day:
-            return [_("The electrode was found unfit on that day.")]
+            found.append(_("The electrode was found unfit on that day."))
         if electrode.unfit_on and electrode.unfit_on > self.day:
-            return [_("The electrode has been found unfit since.")]
-        return []
+            found.append(_("The electrode has been found unfit since."))
+        return found
 
     def measurements(self) -> dict[str, Any]:
         """The part of the record that the results follow from."""
@@ -159,6 +159,7 @@ class MeasurementWorksheet(Worksheet[Measurement]):
             "samples": [
                 {
                     **fields_of(row, *row.ENTRIES),
+                    "minutes": encode(row.minutes) if self.is_calibrated else None,
                     "readings": self._taken(sample_role(position)),
                     "interferents_mol_per_l": [
                         encode(self.levels.get((position, each))) for each in self.interferents

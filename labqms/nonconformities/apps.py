@@ -5,7 +5,14 @@ class NonconformitiesConfig(AppConfig):
     name = "labqms.nonconformities"
 
     def ready(self) -> None:
-        from labqms.nonconformities import services
+        from labqms.bench.worksheet import overrulers
+        from labqms.nonconformities import doubts, holds, services
+        from labqms.signing.workflow import evaluated, objectors
+        from labqms.standards.services import logging_by_hand
         from labqms.verifications.standing import reckoned
 
-        reckoned.connect(services.follow_up_an_unfit_electrode)
+        reckoned.connect(services.follow_up_a_verification)
+        evaluated.connect(services.follow_up_a_new_record)
+        logging_by_hand.connect(holds.guard_the_log)
+        objectors.append(doubts.objections_to)
+        overrulers.append(doubts.quarantines_overruled_for)

@@ -9,9 +9,10 @@ from django.utils.translation import gettext_lazy as _
 from labqms.lab.models import Customer, today
 from labqms.nonconformities import listing
 from labqms.nonconformities.models import Action, Impact, Nonconformity, Notification
-from labqms.pages.forms import RecordForm, day_field, text_field
+from labqms.pages.forms import ReasonForm, RecordForm, day_field, text_field
 
 GOOD_RESULTS_OFFERED = 40
+Kind = Nonconformity.Kind
 
 
 class FindingForm(RecordForm):
@@ -28,11 +29,13 @@ class FindingForm(RecordForm):
         super().__init__(*args, **kwargs)
         fields: Any = self.fields
         if self.instance.standard:
-            unfit = Nonconformity.Kind.UNFIT
-            fields["kind"].choices = [each for each in fields["kind"].choices if each[0] != unfit]
+            kinds, others = fields["kind"], (Kind.UNFIT, Kind.LOST_VERIFICATION)
+            kinds.choices = [each for each in kinds.choices if each[0] not in others]
             fields["last_good_on"] = self._last_good_result()
         else:
             del fields["kind"]
+        if self.instance.verification:
+            del fields["last_good_on"]
         if errors := self.instance.errors_on_offer:
             fields["error"].choices = [("", _("Not known")), *errors]
         else:
@@ -67,7 +70,8 @@ class DecisionForm(forms.Form):
         label=_("Decision"),
         choices=[*BLANK_CHOICE_DASH, *Impact.Decision.choices],
         help_text=_(
-            "To repeat a verification that is still running makes its electrode due today."
+            "To repeat a verification makes its electrode due, from today until that is done. "
+            "A measurement is repeated by measuring samples of the same names again."
         ),
     )
     grounds = text_field(
@@ -75,6 +79,17 @@ class DecisionForm(forms.Form):
         required=False,
         help_text=_("Needed unless the result stands and the error would not change it."),
     )
+
+
+class ResumeForm(ReasonForm):
+    accepts_the_fault = forms.BooleanField(
+        label=_("Let work resume although it is out of tolerance"), required=False
+    )
+
+    def __init__(self, *args: Any, is_out_of_tolerance: bool, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        if not is_out_of_tolerance:
+            del self.fields["accepts_the_fault"]
 
 
 class NotificationForm(RecordForm):

@@ -2,18 +2,25 @@
 
 from collections.abc import Iterator
 from datetime import date
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+from django.db.models import Q
 from django.utils.formats import date_format
 from django.utils.translation import gettext as _
 
 from labqms.audit.bulk import save_all
+from labqms.audit.models import Entry
 from labqms.languages import phrases
 from labqms.measurements.models import Measurement
 from labqms.nonconformities.models import Impact, Nonconformity
 from labqms.standards.models import CheckResult, IntermediateCheck, Standard
 from labqms.standards.models.checks import is_out_of_tolerance
-from labqms.traceability.reliance import Reliance, work_exposed_in
+from labqms.traceability.reliance import (
+    Reliance,
+    measurements_bereft_of,
+    standards_behind,
+    work_exposed_in,
+)
 from labqms.verifications.models import Verification
 
 Key = tuple[type[Verification] | type[Measurement], int | None]
@@ -48,7 +55,7 @@ def good_results(
 
 def unlisted(nonconformity: Nonconformity) -> list[Reliance]:
     """Work typed in late, say, or listed work that turns out to rely on the item in a new way."""
-    exposed = work_exposed_in(nonconformity.period, nonconformity.item)
+    exposed = _exposed(nonconformity)
     impacts = _impacts(nonconformity)
     amendments = set(_amendments(impacts))
     return [
@@ -57,6 +64,45 @@ def unlisted(nonconformity: Nonconformity) -> list[Reliance]:
         if (key := (each.model, each.pk)) not in amendments
         and not (key in impacts and _covers(impacts[key], each))
     ]
+
+
+def _exposed(nonconformity: Nonconformity) -> list[Reliance]:
+    if verification := nonconformity.verification:
+        bereft = measurements_bereft_of(verification)
+        return [Reliance(Measurement, each.pk, each.work_day, is_direct=True) for each in bereft]
+    period = nonconformity.period
+    return [
+        each
+        for each in work_exposed_in(period, nonconformity.item)
+        if each.through
+        or each.work_day != period.until
+        or not _was_begun_afresh(nonconformity, each.model.objects.get(pk=each.pk))
+    ]
+
+
+def _was_begun_afresh(nonconformity: Nonconformity, work: Any) -> bool:
+    """A fault can be found and mended in one day. Only the trail tells which work came after."""
+    release = nonconformity.release
+    if release is None or work.work_day < release.day:
+        return False
+    resumed, begun = (Entry.objects.of(each).earliest("seq") for each in (release, work.original))
+    return resumed.seq < begun.seq
+
+
+def concerning(work: Any) -> Iterator[Nonconformity]:
+    """Those whose item a frozen record relied on before quarantine barred it, listed or not."""
+    counting = Nonconformity.objects.exclude(state=Nonconformity.State.WITHDRAWN)
+    if isinstance(work, Measurement):
+        unfit = counting.filter(electrode=work.electrode, kind=Nonconformity.Kind.UNFIT)
+        yield from (each for each in unfit if work.work_day in each.period)
+    found_since = Q(found_on__gte=work.work_day) | Q(quarantine__day__gte=work.work_day)
+    if not (candidates := list(counting.filter(found_since, standard__isnull=False))):
+        return
+    used = list(standards_behind(work))
+    for each in candidates:
+        relied = any(standard == each.standard and day in each.period for standard, day in used)
+        if relied and not _was_begun_afresh(each, work):
+            yield each
 
 
 def _impacts(nonconformity: Nonconformity) -> dict[Key, Impact]:
@@ -89,9 +135,11 @@ def _covers(impact: Impact, way: Reliance) -> bool:
     )
 
 
-def add_unlisted(nonconformity: Nonconformity) -> None:
+def add_unlisted(nonconformity: Nonconformity, only: Any = None) -> None:
     """Call it inside a change. A way is never dropped: the list says what was in doubt."""
     found, listed = unlisted(nonconformity)[::-1], _impacts(nonconformity)
+    if only:
+        found = [each for each in found if (each.model, each.pk) == (type(only), only.pk)]
     works = {
         model: model.objects.select_related("electrode__datasheet").in_bulk(
             [each.pk for each in found if each.model is model]

@@ -19,7 +19,7 @@ from labqms.nonconformities.findings import retold_findings
 from labqms.nonconformities.spells import next_fit_on
 from labqms.pages.badges import Badge
 from labqms.standards.models import LogEntry, Standard, Status
-from labqms.traceability.reliance import STANDING, Period
+from labqms.traceability.reliance import Period
 from labqms.verifications.models import Verification
 
 
@@ -44,6 +44,7 @@ class Nonconformity(AuditedModel):
         RECALLED = "recalled", _("Recalled by its maker")
         FAULT = "fault", _("Another fault")
         UNFIT = "unfit", _("Found unfit after it was used")
+        LOST_VERIFICATION = "lost_verification", _("Its verification no longer stands")
 
     class State(models.TextChoices):
         OPEN = "open", _("Open")
@@ -53,11 +54,13 @@ class Nonconformity(AuditedModel):
     number = models.PositiveIntegerField(_("number"), unique=True)
     standard = _optional(Standard, _("standard"), "nonconformities")
     electrode = _optional(Electrode, _("electrode"), "nonconformities")
+    verification = _optional(Verification, _("verification"), "nonconformities")
     kind = models.CharField(_("what happened"), max_length=20, choices=Kind)
     found_on = models.DateField(_("found on"))
     description = models.TextField(_("what was found"))
     last_good_on = _day(_("last good result"))
     quarantine = _optional(LogEntry, _("quarantine"))
+    resumption = _optional(LogEntry, _("work resumed"))
     opened_by = _optional(User, _("opened by"))
 
     error = models.CharField(_("error"), max_length=20, blank=True, choices=error_choices)
@@ -78,7 +81,7 @@ class Nonconformity(AuditedModel):
     closed_on = _day(_("closed on"))
     closed_by = _optional(User, _("closed by"))
 
-    audit_unlisted = ("quarantine",)
+    audit_unlisted = ("quarantine", "resumption")
     meaningful_blanks = ("last_good_on",)
     retold_fields = {"description": phrases.remark}
 
@@ -98,12 +101,21 @@ class Nonconformity(AuditedModel):
         errors = {}
         if self.last_good_on and self.found_on and self.found_on < self.last_good_on:
             errors["last_good_on"] = _("This is after the day when it was found.")
+        if self.pk and self.found_on and self._is_moved_past_an_action():
+            errors["found_on"] = _("An owner was told, or an action was done, before this day.")
         if self.error and self.error not in dict(self.errors_on_offer):
             errors["error"] = _("This item cannot have such an error.")
         if bool(self.error) != (self.error_size is not None):
             errors["error_size" if self.error else "error"] = _("Give the error and its size.")
         if errors:
             raise ValidationError(errors)
+
+    def _is_moved_past_an_action(self) -> bool:
+        if "found_on" not in self.touched_fields():
+            return False
+        acted = Q(done_on__lt=self.found_on) | Q(reviewed_on__lt=self.found_on)
+        told = self.notifications.filter(told_on__lt=self.found_on)
+        return told.exists() or self.actions.filter(acted).exists()
 
     @property
     def code(self) -> str:
@@ -118,6 +130,10 @@ class Nonconformity(AuditedModel):
         return self.state == self.State.OPEN
 
     @property
+    def is_withdrawn(self) -> bool:
+        return self.state == self.State.WITHDRAWN
+
+    @property
     def errors_on_offer(self) -> list[tuple[str, Any]]:
         return error_choices(self.standard.kind if self.standard else ELECTRODE)
 
@@ -128,13 +144,22 @@ class Nonconformity(AuditedModel):
     @property
     def release(self) -> LogEntry | None:
         """The entry in the standard's log with which a manager let work resume."""
+        if self.resumption and not self.resumption.is_withdrawn:
+            return self.resumption
         changes = self.standard.status_changes() if self.standard else []
         after = changes[changes.index(self.quarantine) :] if self.quarantine in changes else []
         return next((entry for entry in after if entry.status == Status.IN_SERVICE), None)
 
     @property
+    def is_holding(self) -> bool:
+        """It keeps its standard in quarantine."""
+        return bool(self.quarantine and not self.quarantine.is_withdrawn and not self.release)
+
+    @property
     def period(self) -> Period:
         """In which the item is in doubt: from its last good result until it is good again."""
+        if self.verification:
+            return Period(self.verification.work_day)
         if self.electrode:
             fit_on = None if self.electrode.is_unfit else self.electrode.verified_on
             good_on = next_fit_on(self.electrode, self.found_on) or fit_on
@@ -161,6 +186,13 @@ class Part(AuditedModel):
     @property
     def audit_subject(self) -> Nonconformity:
         return self.nonconformity
+
+    def days_before_the_finding(self, *names: str) -> dict[str, Any]:
+        """Errors for the days that are being entered. One that is on record bars no other edit."""
+        entered = set(names) & set(self.touched_fields() if self.pk else names)
+        found_on = self.nonconformity.found_on
+        early = (name for name in entered if (getattr(self, name) or found_on) < found_on)
+        return dict.fromkeys(early, _("This is before the day when it was found."))
 
 
 class Impact(Part):
@@ -214,12 +246,6 @@ class Impact(Part):
         self.decision, self.grounds, self.decided_by = "", "", None
 
     @property
-    def is_outstanding(self) -> bool:
-        """It is to be amended or voided, and has not been."""
-        is_to_go = self.decision in (self.Decision.AMEND, self.Decision.VOID)
-        return is_to_go and self.work.state in STANDING
-
-    @property
     def badge(self) -> Badge | None:
         tones: Any = {"changes": "bad", "cannot_tell": "warn", "holds": "good"}
         return Badge(self.get_effect_display(), tones[self.effect]) if self.effect else None
@@ -240,8 +266,8 @@ class Notification(Part):
         return str(self.customer)
 
     def clean(self) -> None:
-        if self.told_on and self.told_on < self.nonconformity.found_on:
-            raise ValidationError({"told_on": _("This is before the day when it was found.")})
+        if errors := self.days_before_the_finding("told_on"):
+            raise ValidationError(errors)
 
 
 class Action(Part):
@@ -274,7 +300,7 @@ class Action(Part):
         return f"{self.nonconformity.code}: {textwrap.shorten(self.text, 100, placeholder='…')}"
 
     def clean(self) -> None:
-        errors = {}
+        errors = self.days_before_the_finding("deadline", "done_on", "reviewed_on")
         if self.deadline and self.review_by and self.review_by < self.deadline:
             errors["review_by"] = _("This is before the deadline.")
         if self.is_effective and not self.done_on:

@@ -14,6 +14,7 @@ from labqms.audit.encoding import canonical
 from labqms.bench.workflow import workflows
 from labqms.jobs.services import work as job_work
 from labqms.languages.messages import translated
+from labqms.nonconformities import repeats
 from labqms.nonconformities.errors import ERRORS, CannotApplyError, Finding
 from labqms.nonconformities.findings import VERDICT
 from labqms.nonconformities.models import Impact, Nonconformity
@@ -42,13 +43,20 @@ def reevaluate(pk: int) -> None:
         *waiting.exclude(measurement=None).values_list("pk", flat=True),
     ]
     for key in keys:
+        seen = nonconformity.impacts.get(pk=key)
         with translation.override(None):
-            outcome = _outcome(nonconformity.impacts.get(pk=key), nonconformity.error, finding)
+            outcome = _outcome(seen, nonconformity.error, finding)
         with change(SYSTEM):
             now = Nonconformity.objects.get(pk=pk)
             if (now.error, now.error_size) != (nonconformity.error, nonconformity.error_size):
                 return  # the new error has a job of its own
-            _keep(now.impacts.get(pk=key), outcome)
+            impact = now.impacts.get(pk=key)
+            if impact.work.record_id not in (seen.work.record_id, None):
+                continue  # so has the new record
+            decision = impact.decision
+            _keep(impact, outcome)
+            if decision == Impact.Decision.STANDS and impact.verification:
+                repeats.settle(impact.verification.electrode)  # it may be another one's repeat
 
 
 def _keep(impact: Impact, outcome: Outcome) -> None:

@@ -1,27 +1,29 @@
+from collections import Counter
 from collections.abc import Collection
 from datetime import date
 from typing import Any
 
 from django.core.exceptions import PermissionDenied, ValidationError
-from django.db.models import Max, Q, QuerySet
+from django.db.models import Max, QuerySet
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
 from labqms.audit.bulk import save_all
 from labqms.audit.changes import change, require_reason
 from labqms.electrodes.models import Electrode
-from labqms.electrodes.services import recall
 from labqms.lab.models import Customer, User, today
 from labqms.lab.services import refuse_future, store
 from labqms.languages import phrases
 from labqms.measurements.models import Measurement
-from labqms.nonconformities import listing, quarantine, spells
+from labqms.nonconformities import doubts, electrodes, holds, listing, repeats
 from labqms.nonconformities.errors import ERRORS
 from labqms.nonconformities.models import Action, Impact, Nonconformity, Notification
 from labqms.nonconformities.reevaluation import reevaluate
-from labqms.standards.models import LogEntry, Status
-from labqms.standards.services import acting_user, add_log_entry
-from labqms.traceability.reliance import work_exposed_in
+from labqms.signing.models import Record
+from labqms.standards.models import Status
+from labqms.standards.services import acting_user
+from labqms.traceability.reliance import measurements_bereft_of
+from labqms.verifications.models import Verification
 
 Decision, Effect, State = Impact.Decision, Impact.Effect, Nonconformity.State
 
@@ -32,51 +34,64 @@ def report(user: User, nonconformity: Nonconformity) -> None:
         user.require("lab.keep_records")
         refuse_future(nonconformity.found_on, "found_on")
         nonconformity.item.refresh_from_db()
-        if nonconformity.electrode and not nonconformity.electrode.is_unfit:
+        if verification := nonconformity.verification:
+            if not measurements_bereft_of(verification):
+                raise ValidationError(_("No samples have lost this verification."))
+        elif nonconformity.electrode and not nonconformity.electrode.is_unfit:
             raise ValidationError(_("This electrode has not been found unfit."))
         standard = nonconformity.standard
         if standard and standard.status == Status.RETIRED and not user.has_perm("lab.manage"):
             raise ValidationError(_("It is retired, so only a quality manager can report this."))
+        alike = ("kind", "found_on", "description", "last_good_on", "verification")
+        others = nonconformity.item.nonconformities.filter(state=State.OPEN)
+        if twin := _twin_of(nonconformity, others, *alike):
+            raise ValidationError(_("This has been reported, as %(code)s.") % {"code": twin.code})
         open_nonconformity(nonconformity)
 
 
+def _twin_of(new: Any, others: Any, *alike: str) -> Any:
+    return others.filter(**{name: getattr(new, name) for name in alike}).first()
+
+
 def open_nonconformity(nonconformity: Nonconformity) -> None:
+    """Call it inside the change that brought the fault to light."""
     nonconformity.opened_by = acting_user()
-    _number(nonconformity)
-    if nonconformity.standard:
-        nonconformity.quarantine = quarantine.hold_the_standard(nonconformity)
-    _open(nonconformity)
-    quarantine.hold_what_it_made(nonconformity)
-
-
-def follow_up_an_unfit_electrode(electrode: Electrode, **signal: Any) -> None:
-    """Samples measured since it was last found fit are now in doubt."""
-    for failure in spells.failures(electrode):
-        nonconformity = Nonconformity(
-            electrode=electrode,
-            kind=Nonconformity.Kind.UNFIT,
-            found_on=failure.day,
-            last_good_on=failure.last_fit_on,
-            description=phrases.FAILED_VERIFICATION,
-        )
-        if not _is_known(electrode, failure) and work_exposed_in(nonconformity.period, electrode):
-            _number(nonconformity)
-            _open(nonconformity)
-
-
-def _is_known(electrode: Electrode, failure: spells.Failure) -> bool:
-    """One that counts from a verification that has been voided since does not reach far enough."""
-    alike = electrode.nonconformities.filter(
-        Q(found_on=failure.day) | ~Q(state=State.WITHDRAWN),
-        found_on__gt=failure.last_fit_on or date.min,
-        found_on__lte=failure.next_fit_on or date.max,
-    )
-    return alike.exclude(last_good_on__in=spells.voided_days(electrode)).exists()
-
-
-def _number(nonconformity: Nonconformity) -> None:
     nonconformity.number = 1 + Nonconformity.objects.aggregate(n=Max("number", default=0))["n"]
     _check(nonconformity)
+    if nonconformity.standard:
+        nonconformity.quarantine = holds.hold(nonconformity, nonconformity.standard)
+    nonconformity.save(action=gettext_noop("opened"))
+    _follow_up(nonconformity)
+
+
+def follow_up_a_verification(verification: Verification, **signal: Any) -> None:
+    """Its approval or voiding may put samples in doubt, answer an order to repeat, or undo that."""
+    _follow_up_failures(verification.electrode)
+    for work in filter(None, (verification, verification.amends)):
+        if electrodes.is_unanswered(work):
+            open_nonconformity(electrodes.loss_of(work))
+    repeats.settle(verification.electrode)
+
+
+def _follow_up_failures(electrode: Electrode) -> None:
+    for nonconformity in electrodes.failures_of(electrode):
+        open_nonconformity(nonconformity)
+
+
+def follow_up_a_new_record(work: Any, **signal: Any) -> None:
+    """List work that turns out to be in doubt, and re-evaluate it if its figures are new."""
+    if isinstance(work, Measurement):
+        _follow_up_failures(work.electrode)
+    results = Record.objects.filter(subject=work.audit_key).order_by("-pk")[:2]
+    is_as_before = [each.result for each in results][1:] == [work.record.result]
+    impacts = work.impacts.exclude(nonconformity__state=State.WITHDRAWN)
+    _forget_effects(impacts.filter(effect=Effect.CANNOT_TELL) if is_as_before else impacts)
+    for ruling in doubts.rulings_on(work):
+        nonconformity = ruling.nonconformity
+        if ruling.is_doubt and ruling.way != doubts.Way.ITSELF and nonconformity.is_open:
+            listing.add_unlisted(nonconformity, only=work)
+        if nonconformity.to_reevaluate.exists():
+            reevaluate.enqueue(nonconformity.pk)
 
 
 def _check(nonconformity: Nonconformity) -> None:
@@ -86,15 +101,14 @@ def _check(nonconformity: Nonconformity) -> None:
         raise ValidationError({"error_size": _("Enter a number above −100.")})
 
 
-def _open(nonconformity: Nonconformity) -> None:
-    nonconformity.save(action=gettext_noop("opened"))
-    _list_and_reevaluate(nonconformity)
-
-
-def _list_and_reevaluate(nonconformity: Nonconformity) -> None:
-    listing.add_unlisted(nonconformity)
-    if nonconformity.error:
-        reevaluate.enqueue(nonconformity.pk)
+def _follow_up(nonconformity: Nonconformity) -> None:
+    """Bring its list, its holds and its recalls into line with it."""
+    if nonconformity.is_open:
+        listing.add_unlisted(nonconformity)
+        if nonconformity.error:
+            reevaluate.enqueue(nonconformity.pk)
+    holds.settle(nonconformity)
+    repeats.settle_all(nonconformity)
 
 
 def _require_open(nonconformity: Nonconformity) -> None:
@@ -112,8 +126,7 @@ def save_nonconformity(user: User, nonconformity: Nonconformity, reason: str = "
         nonconformity.save()
         if touched & {"error", "error_size", "last_good_on", "found_on"}:
             _forget_effects(nonconformity.impacts.all())
-            _list_and_reevaluate(nonconformity)
-            quarantine.hold_what_it_made(nonconformity)
+            _follow_up(nonconformity)
 
 
 def bring_up_to_date(user: User, nonconformity: Nonconformity) -> None:
@@ -122,7 +135,8 @@ def bring_up_to_date(user: User, nonconformity: Nonconformity) -> None:
         user.require("lab.manage")
         _require_open(nonconformity)
         _forget_effects(nonconformity.impacts.filter(effect=Effect.CANNOT_TELL))
-        _list_and_reevaluate(nonconformity)
+        nonconformity.refresh_from_db()
+        _follow_up(nonconformity)
 
 
 def _forget_effects(impacts: QuerySet[Impact]) -> None:
@@ -143,7 +157,7 @@ def with_their_work(impacts: QuerySet[Impact]) -> QuerySet[Impact]:
 def decide(
     user: User, nonconformity: Nonconformity, keys: Collection[int], decision: str, grounds: str
 ) -> None:
-    """To repeat a verification that still runs makes its electrode due today."""
+    """To repeat a verification makes its electrode due, from today until that is done."""
     with change(user, grounds):
         user.require("lab.manage")
         _require_open(nonconformity)
@@ -153,40 +167,12 @@ def decide(
         is_plain = decision == Decision.STANDS and all(e.effect == Effect.HOLDS for e in impacts)
         if not grounds and (not is_plain or any(each.decision for each in impacts)):
             raise ValidationError({"grounds": _("Give the grounds for this decision.")})
+        ordered = [each for each in impacts if each.decision == Decision.REPEAT]
         for impact in impacts:
             impact.decision, impact.grounds = Decision(decision), grounds
             impact.decided_by = user
         save_all((each, grounds or phrases.WOULD_HOLD) for each in impacts)
-        if decision == Decision.REPEAT:
-            for impact in impacts:
-                _recall(user, impact)
-
-
-def _recall(user: User, impact: Impact) -> None:
-    if (work := impact.verification) is None:
-        return
-    electrode, day = work.electrode, today()
-    if electrode.verified_on == work.work_day and electrode.due_on and electrode.due_on > day:
-        recall(user, electrode, day, impact.nonconformity.code)
-
-
-def is_in_doubt(work: Any, is_amended: bool = False) -> bool:
-    """It was decided against, or there is cause for doubt and nobody has let it stand."""
-    against = [Decision.REPEAT, Decision.VOID, *([] if is_amended else [Decision.AMEND])]
-    doubts = work.impacts.filter(Q(decision__in=against) | Q(decision="", effect=Effect.CHANGES))
-    if doubts.exclude(nonconformity__state=State.WITHDRAWN).exists():
-        return True
-    if not is_amended and has_lost_its_verification(work):
-        return True
-    return work.amends is not None and is_in_doubt(work.amends, is_amended=True)
-
-
-def has_lost_its_verification(work: Any) -> bool:
-    """A measurement whose electrode's verification was voided, and that nobody has let stand."""
-    if not isinstance(work, Measurement) or work.voided_verification is None:
-        return False
-    stands = work.impacts.filter(decision=Decision.STANDS)
-    return not stands.exclude(nonconformity__state=State.WITHDRAWN).exists()
+        repeats.settle_all(nonconformity, besides=ordered)
 
 
 def owners_to_tell(nonconformity: Nonconformity) -> QuerySet[Customer]:
@@ -205,12 +191,18 @@ def save_notification(user: User, notification: Notification, reason: str = "") 
     with change(user, reason):
         _require_open(notification.nonconformity)
         refuse_future(notification.told_on, "told_on")
+        others = notification.nonconformity.notifications
+        if not notification.pk and _twin_of(notification, others, "customer", "told_on", "how"):
+            raise ValidationError(_("This has already been recorded."))
         store(user, "lab.manage", notification, reason)
 
 
 def save_action(user: User, action: Action, reason: str = "") -> None:
     with change(user, reason):
         _require_open(action.nonconformity)
+        others = action.nonconformity.actions
+        if not action.pk and _twin_of(action, others, "text", "owner", "deadline"):
+            raise ValidationError(_("This has already been recorded."))
         store(user, "lab.manage", action, reason)
 
 
@@ -237,29 +229,32 @@ def review_action(user: User, action: Action, reason: str = "") -> None:
         store(user, "lab.manage", action, reason)
 
 
-def resume_work(user: User, nonconformity: Nonconformity, grounds: str) -> None:
+def resume_work(
+    user: User, nonconformity: Nonconformity, grounds: str, accepts_the_fault: bool = False
+) -> None:
     with change(user, grounds):
         user.require("lab.manage")
         require_reason()
-        standard = nonconformity.standard
-        if standard is None or nonconformity.release:
+        nonconformity.refresh_from_db()
+        if not (nonconformity.standard and nonconformity.is_holding):
             raise ValidationError(_("Nothing is held in quarantine for this nonconformity."))
-        text = f"{nonconformity.code}: {grounds}"
-        entry = LogEntry(standard=standard, event="other", day=today(), text=text)
-        entry.status = Status.IN_SERVICE
-        add_log_entry(user, entry)
+        if (fault := holds.certificate_fault(nonconformity.standard)) and not accepts_the_fault:
+            raise ValidationError({"accepts_the_fault": fault})
+        holds.lift(nonconformity, grounds)
 
 
 def left_to_do(nonconformity: Nonconformity) -> list[str]:
     """What stands in the way of closing it."""
     impacts, actions = nonconformity.impacts, list(nonconformity.actions.all())
-    to_follow = with_their_work(impacts.filter(decision__in=[Decision.AMEND, Decision.VOID]))
+    to_follow = with_their_work(impacts.exclude(decision__in=["", Decision.STANDS]))
+    owed = Counter(each.decision for each in to_follow if repeats.is_outstanding(each))
     decided_too_soon = nonconformity.to_reevaluate.exclude(decision="")
     counted = {
         _("Work that has come up since the list was made"): len(listing.unlisted(nonconformity)),
         _("Work that is being re-evaluated"): decided_too_soon.count(),
         _("Work with no decision"): impacts.filter(decision="").count(),
-        _("Work still to amend or void"): sum(each.is_outstanding for each in to_follow),
+        _("Work still to amend or void"): owed[Decision.AMEND] + owed[Decision.VOID],
+        _("Work still to repeat"): owed[Decision.REPEAT],
         _("Owners still to tell"): owners_not_told(nonconformity).count(),
         _("Actions whose effect is not checked"): sum(not each.reviewed_on for each in actions),
     }
@@ -284,13 +279,19 @@ def close(user: User, nonconformity: Nonconformity) -> None:
 
 
 def withdraw(user: User, nonconformity: Nonconformity, reason: str) -> None:
-    """Its quarantine stays until a manager lets work resume."""
+    """Its holds and recalls fall with it, unless the standard's own records still show a fault."""
     with change(user, reason):
         _require_open(nonconformity)
-        nonconformity.state = State.WITHDRAWN
-        store(user, "lab.manage", nonconformity, reason)
+        _set_state(user, nonconformity, State.WITHDRAWN, reason)
 
 
 def reopen(user: User, nonconformity: Nonconformity, reason: str) -> None:
-    nonconformity.state, nonconformity.closed_on, nonconformity.closed_by = State.OPEN, None, None
+    with change(user, reason):
+        _set_state(user, nonconformity, State.OPEN, reason)
+
+
+def _set_state(user: User, nonconformity: Nonconformity, state: str, reason: str) -> None:
+    nonconformity.refresh_from_db()
+    nonconformity.state, nonconformity.closed_on, nonconformity.closed_by = state, None, None
     store(user, "lab.manage", nonconformity, reason)
+    _follow_up(nonconformity)

@@ -13,7 +13,7 @@ from django_htmx.http import HttpResponseClientRefresh
 
 from labqms.electrodes.models import Electrode
 from labqms.lab.models import today
-from labqms.nonconformities import forms, listing, services, tables
+from labqms.nonconformities import electrodes, forms, holds, listing, services, tables
 from labqms.nonconformities.models import Impact, Nonconformity
 from labqms.nonconformities.reevaluation import WORST_FIRST, reevaluate
 from labqms.pages.forms import ReasonForm, keys_in
@@ -85,6 +85,8 @@ class Report(RecordPage):
         item = self.record
         if not isinstance(item, Electrode):
             return Nonconformity(standard=item, found_on=today())
+        if keys := keys_in(self.request.GET, "verification"):
+            return electrodes.loss_of(get_object_or_404(item.verifications, pk=keys[0]))
         return Nonconformity(
             electrode=item,
             kind=Nonconformity.Kind.UNFIT,
@@ -207,19 +209,36 @@ class Close(FormPage):
 
 
 class Resume(FormPage):
+    template_name = "nonconformities/resume.html"
     about = Nonconformity
     title = button = _("Let work resume")
-    intro = _("This puts the standard back in service. Say what shows that it is sound again.")
-    form_class = ReasonForm
+    intro = _("Say what shows that the standard is sound again.")
+    form_class = forms.ResumeForm
 
-    def perform(self, form: ReasonForm) -> None:
-        services.resume_work(self.user, self.record, form.cleaned_data["reason"])
+    def get_form_kwargs(self) -> dict[str, Any]:
+        standard = self.record.standard
+        is_out = bool(standard and holds.certificate_fault(standard))
+        return {**super().get_form_kwargs(), "is_out_of_tolerance": is_out}
+
+    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
+        if self.record.is_holding:
+            kwargs["faults"] = list(holds.faults_of(self.record.standard))
+            kwargs["others"] = holds.holds_beside(self.record)
+        return super().get_context_data(**kwargs)
+
+    def perform(self, form: forms.ResumeForm) -> None:
+        given = form.cleaned_data
+        accepts = given.get("accepts_the_fault", False)
+        services.resume_work(self.user, self.record, given["reason"], accepts)
 
 
 class Withdraw(FormPage):
     about = Nonconformity
     title = _("Mark it as opened in error")
-    intro = _("It is kept. The standard stays in quarantine until you let work resume.")
+    intro = _(
+        "It is kept, and its quarantine, decisions and recalls no longer count. A standard whose "
+        "certificate or last check is out of limits stays in quarantine until you let work resume."
+    )
     form_class = ReasonForm
 
     def perform(self, form: ReasonForm) -> None:

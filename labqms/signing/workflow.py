@@ -1,9 +1,11 @@
 """The life of signed work: submit, sign, approve or return, and then amend or void."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable
 from typing import Any, ClassVar, Generic, TypeVar
 
 from django.core.exceptions import PermissionDenied, ValidationError
+from django.dispatch import Signal
 from django.utils import translation
 from django.utils.formats import date_format
 from django.utils.translation import gettext as _
@@ -19,6 +21,11 @@ from labqms.signing.models import Document, Record, Signature, SignedWork, State
 from labqms.signing.models.work import OPEN
 
 W = TypeVar("W", bound=SignedWork)
+
+evaluated = Signal()
+"""Sent inside the change that gave the `work` a new frozen record."""
+objectors: list[Callable[[Any], Iterable[str]]] = []
+"""Each says why a piece of work must not be approved now, however sound its own record is."""
 
 
 class Workflow(ABC, Generic[W]):
@@ -61,10 +68,13 @@ class Workflow(ABC, Generic[W]):
     def take_effect(self, work: W) -> None:
         """Bring the registers into line after the work was approved or voided."""
 
-    def open_for_editing(self, user: User, work: W) -> None:
-        """Check that the user may edit the work, and take it back to the bench if it had left."""
+    def require_editable(self, user: User, work: W) -> None:
         self._load(work, *OPEN)
         self._require_author(user, work)
+
+    def open_for_editing(self, user: User, work: W) -> None:
+        """Check that the user may edit the work, and take it back to the bench if it had left."""
+        self.require_editable(user, work)
         if not work.is_on_the_bench:
             lapsed = work.state == State.SIGNED
             work.state, work.record = State.DRAFT, None
@@ -74,8 +84,7 @@ class Workflow(ABC, Generic[W]):
 
     def submit(self, user: User, work: W) -> None:
         with change(user):
-            self._load(work, *OPEN)
-            self._require_author(user, work)
+            self.require_editable(user, work)
             if work.state == State.EVALUATING:
                 self.evaluation.retry(work.pk)
                 return
@@ -108,12 +117,17 @@ class Workflow(ABC, Generic[W]):
         activity = self.approving_activity(work)
         return "" if user.is_authorised(activity, today()) else _not_authorised(activity)
 
+    def objections_to(self, work: W) -> list[str]:
+        return [objection for objector in objectors for objection in objector(work)]
+
     def approve(self, signer: Signer, work: W, seen_sha256: str) -> None:
         user = signer.user
         with change(user):
             self._load(work, State.SIGNED)
             self._require_approver(user, work)
             record = self._record_to_sign(work, seen_sha256)
+            if objections := self.objections_to(work):
+                raise ValidationError(objections)
             as_head = self.approving_activity(work) == Activity.HEAD
             meaning = Signature.Meaning.HEAD if as_head else Signature.Meaning.APPROVED
             is_own = self._is_own(user, work)
@@ -189,6 +203,7 @@ class Workflow(ABC, Generic[W]):
             record.save()
             work.state, work.record = State.EVALUATED, record
             work.save(action=gettext_noop("evaluated"))
+            evaluated.send(self.model, work=work)
 
     def _load(self, work: W, *states: str) -> None:
         work.refresh_from_db()

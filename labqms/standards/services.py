@@ -9,7 +9,7 @@ from django.utils import translation
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
-from labqms.audit.changes import change, current_change
+from labqms.audit.changes import change, current_change, require_reason
 from labqms.lab.ions import ion
 from labqms.lab.models import User, today
 from labqms.lab.services import refuse_future, store
@@ -29,6 +29,8 @@ WEAKEST_MOL_PER_L, STRONGEST_MOL_PER_L = Decimal("1e-12"), Decimal(30)
 
 certified = Signal()
 """Sent inside the change that saved a `certificate`, with the `user` or other actor behind it."""
+logging_by_hand = Signal()
+"""Sent before a person adds or withdraws the `entry`. A receiver may raise to refuse it."""
 
 
 def save_standard(user: User, standard: Standard, reason: str = "") -> None:
@@ -100,6 +102,7 @@ def add_log_entry(user: User, entry: LogEntry) -> None:
             if any(later.day > entry.day for later in standard.status_changes()):
                 raise ValidationError({"day": _("The status has changed since this day.")})
         user.require("lab.keep_records")
+        logging_by_hand.send(LogEntry, entry=entry)
         write_in_log(entry)
 
 
@@ -119,9 +122,18 @@ def acting_user() -> User | None:
 
 def withdraw_log_entry(user: User, entry: LogEntry, reason: str) -> None:
     with change(user, reason):
+        user.require("lab.manage")
+        require_reason()
         entry.is_withdrawn = True
-        store(user, "lab.manage", entry, reason)
-        _settle_status(entry.standard)
+        logging_by_hand.send(LogEntry, entry=entry)
+        strike_from_log(entry)
+
+
+def strike_from_log(entry: LogEntry) -> None:
+    """Call it inside a change whose rules have been checked."""
+    entry.is_withdrawn = True
+    entry.save(action=gettext_noop("withdrawn"))
+    _settle_status(entry.standard)
 
 
 def _settle_status(standard: Standard) -> None:

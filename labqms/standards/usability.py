@@ -1,11 +1,11 @@
 """Whether a standard may be used on a given day, and if not, why."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
 
-from django.db.models import QuerySet, prefetch_related_objects
+from django.db.models import Prefetch, QuerySet, prefetch_related_objects
 from django.utils.formats import date_format
 from django.utils.text import capfirst
 from django.utils.translation import gettext as _
@@ -16,7 +16,7 @@ from labqms.metrology import Limits
 from labqms.pages.badges import Badge
 from labqms.standards import requirements
 from labqms.standards.kinds import OF_AN_ION, Kind
-from labqms.standards.models import Preparation, Standard, Status
+from labqms.standards.models import LogEntry, Preparation, Standard, Status
 from labqms.standards.requirements import Check
 
 
@@ -31,8 +31,11 @@ class Purpose:
     """Other work needs a standard's figures for its uncertainty, but sets no limits on them."""
 
 
-def with_evidence(standards: QuerySet) -> list[Standard]:
-    """Load the standards, all that went into them and all that `obstacles` reads, each once."""
+def with_evidence(standards: QuerySet, leaving_out: Collection[int] = ()) -> list[Standard]:
+    """Load the standards, all that went into them and all that `obstacles` reads, each once.
+
+    `leaving_out` has the keys of entries in their logs that are not to count.
+    """
     asked = newest = list(standards.select_related("preparation"))
     known: dict[int | None, Standard] = {}
     while newest:
@@ -45,7 +48,8 @@ def with_evidence(standards: QuerySet) -> list[Standard]:
     for preparation in (each.preparation for each in known.values() if each.is_prepared):
         for name in Preparation.SOURCES:
             setattr(preparation, name, known.get(getattr(preparation, f"{name}_id")))
-    prefetch_related_objects(list(known.values()), "certificates", "log", "waivers")
+    log = Prefetch("log", LogEntry.objects.exclude(pk__in=leaving_out))
+    prefetch_related_objects(list(known.values()), "certificates", log, "waivers")
     return asked
 
 

@@ -14,16 +14,16 @@ from django.db.models import Q, QuerySet
 
 from labqms.electrodes.models import Electrode
 from labqms.measurements.models import Measurement
-from labqms.signing.models import State
+from labqms.signing.models import DocumentKind, State
 from labqms.signing.models.work import OPEN
+from labqms.standards import usability
 from labqms.standards.kinds import PREPARED
 from labqms.standards.models import Preparation, Standard
-from labqms.verifications.models import Kind, Verification
-from labqms.verifications.standing import validity_on
+from labqms.verifications.models import Verification
+from labqms.verifications.standing import CERTIFYING, order_of_work, validity_on
 
 CHUNK = 500
 STANDING = (*OPEN, State.APPROVED)
-CERTIFYING = (Kind.PERIODIC, Kind.EXTRAORDINARY)
 LONGEST_VALIDITY = timedelta(days=366)
 
 
@@ -68,6 +68,47 @@ def work_exposed_in(period: Period, item: Standard | Electrode) -> list[Reliance
     made = Measurement.objects.filter(period.of("work_day"), electrode=item, state__in=STANDING)
     rows = made.values_list("pk", "work_day")
     return [Reliance(Measurement, pk, day, is_direct=True) for pk, day in rows]
+
+
+def standards_behind(work: Any) -> Iterator[tuple[Standard, date]]:
+    """All that a frozen record relied on, each with the day on which it played its part."""
+    used = Standard.objects.filter(pk__in=work.record.content["about"]["roles"].values())
+    for standard in usability.with_evidence(used):
+        yield from usability.lineage(standard, work.work_day)
+
+
+def certified(verifications: QuerySet[Verification]) -> QuerySet[Verification]:
+    return verifications.filter(record__documents__kind=DocumentKind.CERTIFICATE)
+
+
+def verification_behind(measurement: Measurement) -> Verification | None:
+    """The approved one under which its electrode was used."""
+    about = measurement.record and measurement.record.content["about"]
+    day = _verified_on(about, measurement.electrode_id, measurement.work_day)
+    of_that_day = measurement.electrode.verifications.filter(state=State.APPROVED, work_day=day)
+    return max(certified(of_that_day), key=order_of_work, default=None)
+
+
+def measurements_resting_only_on(work: Any) -> list[Measurement]:
+    """Those that would be left with no verification if this work were voided."""
+    of_that_day = certified(work.electrode.verifications.filter(work_day=work.work_day))
+    standing = list(of_that_day.filter(Q(state=State.APPROVED) | Q(amendments=work.pk)).distinct())
+    return _measurements_under(work) if standing == [work] else []
+
+
+def measurements_bereft_of(work: Any) -> list[Measurement]:
+    """Those made under a verification that has been voided or amended away since."""
+    if not isinstance(work, Verification) or work.state in STANDING:
+        return []
+    return [each for each in _measurements_under(work) if each.lost_verification == work]
+
+
+def _measurements_under(verification: Verification) -> list[Measurement]:
+    day = verification.work_day
+    made = verification.electrode.measurements.filter(
+        work_day__range=(day, day + LONGEST_VALIDITY), state__in=STANDING, record__isnull=False
+    )
+    return [each for each in made.select_related("record") if each.verified_on == day]
 
 
 def with_work(reliances: list[Reliance]) -> list[tuple[Reliance, Any]]:

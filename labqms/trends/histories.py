@@ -76,7 +76,7 @@ def of_calibrations(standard: Standard) -> Series:
     points = [point for each in dated if (point := _certified(each, unit))]
     limits = tolerance.limits if tolerance else Limits()
     due_on = _due_on(standard)
-    return Series("value", _("Calibrations"), unit, points, limits, due_on, _repair(standard))
+    return Series("value", _("Calibrations"), unit, points, limits, due_on, *_upkeep(standard))
 
 
 def has_unreported_fault(standard: Standard, today: date) -> bool:
@@ -102,16 +102,18 @@ def of_check(check: IntermediateCheck) -> Series:
     standard = check.standard
     due_on = None if check.is_retired else _due_on(standard, check.due_on)
     key = f"check-{check.pk}"
-    return Series(key, check.name, check.unit, points, check.limits, due_on, _repair(standard))
+    return Series(key, check.name, check.unit, points, check.limits, due_on, *_upkeep(standard))
 
 
 def _due_on(standard: Standard, otherwise: date | None = None) -> date | None:
     return None if standard.status == Status.RETIRED else standard.valid_until or otherwise
 
 
-def _repair(standard: Standard) -> date | None:
+def _upkeep(standard: Standard) -> tuple[date | None, bool]:
+    """The day of its last repair, and whether it is in quarantine."""
     repairs = (each for each in standard.log.all() if each.event == LogEntry.Event.REPAIR)
-    return max((each.day for each in repairs if not each.is_withdrawn), default=None)
+    repaired_on = max((each.day for each in repairs if not each.is_withdrawn), default=None)
+    return repaired_on, standard.is_in_doubt_on(date.max)
 
 
 def drifting_electrodes() -> QuerySet[Electrode]:
@@ -120,9 +122,9 @@ def drifting_electrodes() -> QuerySet[Electrode]:
     return drifting.select_related("datasheet", "owner", "crossing").order_by("crossing__day", "pk")
 
 
-def of_standards_in_service() -> Iterator[tuple[Standard, Series]]:
+def of_standards_at_hand() -> Iterator[tuple[Standard, Series]]:
     """A CRM is certified once, which makes no chart."""
-    in_service = Standard.objects.filter(status=Status.IN_SERVICE)
-    for standard in with_history(in_service.exclude(kind__in=PREPARED, checks=None)):
+    at_hand = Standard.objects.filter(status__in=[Status.IN_SERVICE, Status.QUARANTINED])
+    for standard in with_history(at_hand.exclude(kind__in=PREPARED, checks=None)):
         least = 2 if standard.kind == Kind.CRM and not standard.checks.all() else 1
         yield from ((standard, s) for s in of_standard(standard) if len(s.points) >= least)

@@ -44,6 +44,7 @@ class Series:
     """Until when the item is meant to last."""
     repaired_on: date | None = None
     """What came before a repair says nothing about the drift since."""
+    is_quarantined: bool = False
 
     @property
     def fitted(self) -> list[Point]:
@@ -58,7 +59,7 @@ class Series:
     @cached_property
     def drift(self) -> Drift | None:
         days = [each.day.toordinal() for each in self.fitted]
-        if len(set(days)) < LEAST_POINTS:
+        if self.is_quarantined or len(set(days)) < LEAST_POINTS:
             return None
         return Drift(days, [float(each.value) for each in self.fitted], self.limits)
 
@@ -95,6 +96,8 @@ class Series:
     def badge(self) -> Badge:
         if self.is_outside:
             return Badge(_("Outside its limits"), "bad")
+        if self.is_quarantined:
+            return Badge(_("In quarantine"), "bad")
         if self.drift is None:
             return Badge(_("Too little history"), "idle")
         if self.will_fail:
@@ -108,6 +111,12 @@ class Series:
         return list(self._sentences())
 
     def _sentences(self) -> Iterator[str]:
+        if self.is_quarantined:
+            yield _("There is no forecast while it is in quarantine.")
+            return
+        if self.fitted and self.is_outside:
+            yield _("Its last result is outside its limits, so there is nothing to forecast.")
+            return
         if len(self.fitted) < len(self.points) and self.repaired_on:
             yield _("Only results since the repair of %(day)s count.") % {
                 "day": date_format(self.repaired_on)

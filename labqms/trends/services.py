@@ -62,7 +62,7 @@ def _report(user: User, result: CheckResult) -> Nonconformity:
     last_good_on = next((each.day for each in good if each.day < result.day), None)
     for earlier in standard.nonconformities.filter(state=Nonconformity.State.OPEN):
         is_covered = all(day in earlier.period for day in (last_good_on or date.min, result.day))
-        if standard.status == Status.QUARANTINED and is_covered:
+        if earlier.is_holding and is_covered:
             return earlier
     with translation.override(None):
         found = {"name": check.name, "value": result.stated, "allowed": result.allowed}

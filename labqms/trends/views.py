@@ -25,10 +25,10 @@ class Overview(TemplateView):
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
         pages = Paginator(histories.drifting_electrodes(), PER_PAGE)
-        rows = histories.of_standards_in_service()
+        rows = histories.of_standards_at_hand()
         return super().get_context_data(
             page=pages.get_page(self.request.GET.get("page")),
-            standards=sorted(rows, key=lambda row: not (row[1].is_outside or row[1].will_fail)),
+            standards=sorted(rows, key=lambda row: row[1].badge.tone not in ("bad", "warn")),
         )
 
 
@@ -50,7 +50,8 @@ class OfStandard(DetailView):
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
         standard, day = self.object, today()
-        advised = (series.advice_on(day) for series in histories.of_standard(standard))
+        every = histories.of_standard(standard)
+        advised = (series.advice_on(day) for series in every if not series.is_outside)
         return super().get_context_data(
             checks=[(check, histories.of_check(check)) for check in standard.checks.all()],
             calibrations=None if standard.is_prepared else histories.of_calibrations(standard),

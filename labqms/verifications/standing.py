@@ -12,13 +12,14 @@ from django.utils.translation import gettext_noop
 from labqms.electrodes.models import Electrode
 from labqms.electrodes.services import record_findings
 from labqms.procedure.validity import INTERVAL_MONTHS, months_after, valid_until
-from labqms.signing.models import Document, DocumentKind, Record, SignedWork, State
-from labqms.verifications.models import Verification
+from labqms.signing.models import Document, DocumentKind, Record, State
+from labqms.verifications.models import Kind, Verification
 
+CERTIFYING = (Kind.PERIODIC, Kind.EXTRAORDINARY)
 DECIDING = (DocumentKind.CERTIFICATE, DocumentKind.NOTICE)
 
 reckoned = Signal()
-"""Sent with the `electrode`, inside the change that approved or voided one of its verifications."""
+"""Sent with the `verification` and its `electrode`, in the change that approved or voided it."""
 
 
 def reckon(electrode: Electrode) -> None:
@@ -94,15 +95,15 @@ def first_notice(electrode: Electrode) -> Document | None:
 
 def _findings(electrode: Electrode) -> list[tuple[date, Document]]:
     """Each certificate and notice that counts, in the order in which the work was done."""
-    approved = sorted(electrode.verifications.filter(state=State.APPROVED), key=_order_of_work)
+    approved = sorted(electrode.verifications.filter(state=State.APPROVED), key=order_of_work)
     issued = Document.objects.filter(record__in=[v.record_id for v in approved], kind__in=DECIDING)
     by_record = {document.record_id: document for document in issued}
     return [(v.work_day, by_record[v.record_id]) for v in approved if v.record_id in by_record]
 
 
-def _order_of_work(verification: Verification) -> tuple[date, int]:
+def order_of_work(verification: Verification) -> tuple[date, int]:
     # Within one day, an amendment takes the place of the worksheet that it corrects.
-    first: SignedWork = verification
-    while first.amends:
-        first = first.amends
-    return verification.work_day, first.pk
+    return verification.work_day, verification.original.pk
+
+
+_order_of_work = order_of_work

@@ -1,5 +1,6 @@
 """The life of a verification, from its worksheet to its effect on the electrode."""
 
+from collections.abc import Iterable
 from decimal import Decimal
 from typing import Any
 
@@ -12,6 +13,7 @@ from labqms.lab.models import Activity, User
 from labqms.procedure import evaluate, parse_record
 from labqms.signing.documents import Contents
 from labqms.signing.models import Document, DocumentKind, Record
+from labqms.signing.models.work import OPEN
 from labqms.standards.models import Standard
 from labqms.verifications import documents, standing
 from labqms.verifications.freezing import freeze
@@ -58,6 +60,13 @@ class VerificationWorkflow(BenchWorkflow[Verification]):
         if obstacles := list(self.worksheet(work).obstacles_of_the_datasheet()):
             raise ValidationError(obstacles)
 
+    def twins_of(self, work: Verification) -> Iterable[Verification]:
+        """Work that cannot be approved leaves room for its repeat."""
+        alike = work.electrode.verifications.filter(
+            state__in=OPEN, work_day=work.work_day, kind=work.kind, amends=None
+        )
+        return (v for v in alike if v.verdict != "invalid" and not self.objections_to(v))
+
     def preselect(self, work: Verification) -> dict[str, Standard]:
         return preselect(self.worksheet(work))
 
@@ -95,7 +104,7 @@ class VerificationWorkflow(BenchWorkflow[Verification]):
 
     def take_effect(self, work: Verification) -> None:
         standing.reckon(work.electrode)
-        standing.reckoned.send(Verification, electrode=work.electrode)
+        standing.reckoned.send(Verification, verification=work, electrode=work.electrode)
 
 
 workflow = VerificationWorkflow()

@@ -15,13 +15,24 @@ from labqms.bench.worksheet import Series, Worksheet
 from labqms.lab.models import Lab
 from labqms.procedure import characteristic, evaluate, parse_record, potential
 from labqms.procedure.record import Operation
+from labqms.signing.models import DocumentKind
 from labqms.standards import usability
 from labqms.verifications.equipment import uncertainties_of
 from labqms.verifications.models import Kind, Verification
 from labqms.verifications.report import Report
 from labqms.verifications.roles import CONTROL, FOR_CONDITIONS, MAX_READINGS, ROLES, roles_for
+from labqms.verifications.standing import CERTIFYING
 
 CONDITIONS = ("air_c", "humidity_pct", "pressure_kpa", "solution_c")
+# The operations that an entry, or the readings in a role, are taken for.
+TAKEN_FOR = {
+    "inspection_passed": {Operation.INSPECTION},
+    "functioning_passed": {Operation.FUNCTIONING},
+    **{name: {Operation.RESISTANCE} for name in ("open_mv", "loaded_mv")},
+    **{name: {Operation.RESISTANCE} for name in ("forward_mohm", "reverse_mohm")},
+    CONTROL: {Operation.POTENTIAL},
+    **{role: {Operation.SLOPE, Operation.LINEARITY} for role in POINTS},
+}
 
 
 class VerificationWorksheet(Worksheet[Verification]):
@@ -48,9 +59,13 @@ class VerificationWorksheet(Worksheet[Verification]):
         exempt = [Operation.RESISTANCE] if self.sheet.combined and unrated else []
         return [operation for operation in self.work.operations if operation not in exempt]
 
+    def asks_for(self, name: str) -> bool:
+        """What was entered before its operation was left out is kept, but no longer counts."""
+        return name not in TAKEN_FOR or not TAKEN_FOR[name].isdisjoint(self.asked)
+
     @cached_property
     def report(self) -> Report:
-        record = parse_record(self.measurements([*self.chosen]))
+        record = parse_record(self.measurements([*filter(self.asks_for, self.chosen)]))
         return Report(record, evaluate(record).as_json())
 
     @property
@@ -71,9 +86,8 @@ class VerificationWorksheet(Worksheet[Verification]):
     @property
     def used(self) -> list[str]:
         """The needed roles, and those of any readings that were taken all the same."""
-        work = self.work
-        roles = {*self.needed, *(role for role, readings in self.readings.items() if readings)}
-        if not self.sheet.combined and work.loaded_mv is not None:
+        roles = {*self.needed, *(role for role in (CONTROL, *POINTS) if self._mv(role))}
+        if not self.sheet.combined and self._entry("loaded_mv") is not None:
             roles |= {"resistor", "resistance_solution"}
         return [role for role in ROLES if role in roles]
 
@@ -98,7 +112,8 @@ class VerificationWorksheet(Worksheet[Verification]):
                 found[name] = Series(label, cells, 1, "resistance_solution", is_at_once)
         found[CONTROL] = self.series_in(CONTROL, ROLES[CONTROL].label, potential.MIN_READINGS)
         least = characteristic.MIN_READINGS
-        return found | {role: self.series_in(role, ROLES[role].label, least) for role in POINTS}
+        found |= {role: self.series_in(role, ROLES[role].label, least) for role in POINTS}
+        return {name: series for name, series in found.items() if self.asks_for(name)}
 
     def simulated_mv(self, series: str) -> float:
         mv = self.sound_emf(self.px_in(self.series()[series].solution_role))
@@ -133,10 +148,21 @@ class VerificationWorksheet(Worksheet[Verification]):
             )
         if work.kind == Kind.EXPERT and not work.conclusion:
             found.append(_("Write the expert conclusion."))
+        if work.electrode.is_retired and self._would_admit_it:
+            found.append(_("The electrode has been retired, so it cannot be given a certificate."))
         return found
 
+    @property
+    def _would_admit_it(self) -> bool:
+        """Its notice of unfitness can still be issued, and a certificate that it had amended."""
+        work = self.work
+        amended = work.amends and work.amends.record
+        if amended and amended.documents.filter(kind=DocumentKind.CERTIFICATE).exists():
+            return False
+        return work.kind in CERTIFYING and self.report.verdict == "fit"
+
     def warnings(self) -> list[str]:
-        electrode, found = self.work.electrode, []
+        electrode, found = self.work.electrode, super().warnings()
         if any(note.level == "problem" for note in self.report.conditions.notes):
             found.append(_("The conditions make this work invalid. Correct them, or void it."))
         if electrode.receipts.exists() and not electrode.receipt_for(self.day):
@@ -162,8 +188,8 @@ class VerificationWorksheet(Worksheet[Verification]):
             },
             "datasheet": self.sheet.as_record(),
             "conditions": {name: encode(getattr(work, name)) for name in CONDITIONS},
-            "inspection_passed": work.inspection_passed,
-            "functioning_passed": work.functioning_passed,
+            "inspection_passed": self._entry("inspection_passed"),
+            "functioning_passed": self._entry("functioning_passed"),
             "resistance": self._resistance(roles, solutions.get("resistance_solution")),
             "potential_solution": solutions.get(CONTROL),
             "potential_mv": self._mv(CONTROL),
@@ -179,19 +205,21 @@ class VerificationWorksheet(Worksheet[Verification]):
         original = self.work.amends and self.work.amends.record
         return str(original.content["decision_rule"] if original else lab.decision_rule)
 
+    def _entry(self, name: str) -> object:
+        return encode(getattr(self.work, name)) if self.asks_for(name) else None
+
     def _mv(self, role: str) -> list[object]:
-        return [encode(mv) for mv in self.readings[role].values()]
+        return [encode(mv) for mv in self.readings[role].values() if self.asks_for(role)]
 
     def _resistance(self, roles: list[str], solution: dict[str, Any] | None) -> dict[str, Any]:
-        work = self.work
         if self.sheet.combined:
-            taken = (work.forward_mohm, work.reverse_mohm)
-            return {"megohmmeter_mohm": [encode(mohm) for mohm in taken if mohm is not None]}
+            taken = (self._entry("forward_mohm"), self._entry("reverse_mohm"))
+            return {"megohmmeter_mohm": [mohm for mohm in taken if mohm is not None]}
         resistor = self.chosen.get("resistor") if "resistor" in roles else None
         certificate = resistor.certificate_on(self.day) if resistor else None
         return {
             "solution": solution,
             "resistor_mohm": encode(certificate.mohm) if certificate else None,
-            "open_mv": encode(work.open_mv),
-            "loaded_mv": encode(work.loaded_mv),
+            "open_mv": self._entry("open_mv"),
+            "loaded_mv": self._entry("loaded_mv"),
         }

@@ -25,9 +25,11 @@ def test_a_certificate_is_not_current_after_its_recall_or_the_next_verification(
     assert answer_to(as_user(lab.verifier), again)[0] == "Current"
 
 
-def test_a_certificate_whose_verdict_would_change_is_in_doubt(lab, as_user):
+def test_a_certificate_that_is_listed_is_in_doubt_until_a_manager_lets_it_stand(lab, as_user):
     sound = lab.verify(electrode=lab.add_electrode("1"))
     near = lab.verify(SOUND | {"control_solution": ("113.3",) * 3})
-    lab.report("reference_electrode", "reference_mv", "3")
+    found = lab.report("reference_electrode", "reference_mv", "3")
     client = as_user(lab.verifier)
+    assert [answer_to(client, each)[0] for each in (sound, near)] == ["In doubt", "In doubt"]
+    lab.decide(found, sound, "stands")
     assert [answer_to(client, each)[0] for each in (sound, near)] == ["Current", "In doubt"]

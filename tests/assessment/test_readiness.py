@@ -10,7 +10,8 @@ from labqms.electrodes.models import Electrode
 from labqms.lab.models import Lab
 from labqms.lab.routine import begin_what_is_due
 from labqms.lab.services import save_authorisation
-from labqms.nonconformities.services import decide, is_in_doubt
+from labqms.nonconformities.doubts import is_in_doubt
+from labqms.nonconformities.services import decide
 from labqms.selfcheck import checks as selfcheck
 from labqms.verifications.workflow import workflow
 from tests.laboratory import WORN, documents_of, run_jobs
@@ -131,13 +132,17 @@ def test_samples_are_in_doubt_once_their_electrodes_verification_is_voided(lab, 
 
     lab.void(verification)
     assert findings("7.10") == {
-        "Measured under a verification that has been voided since": [later.get_absolute_url()]
+        "Measured under a verification that no longer stands": [later.get_absolute_url()],
+        "Open nonconformity": [opened := verification.nonconformities.get().get_absolute_url()],
     }
     for work, is_doubted in ((earlier, False), (later, True)):
         page = as_user(lab.verifier).get(work.get_absolute_url()).text
-        assert ("has been voided since" in page, is_in_doubt(work)) == (is_doubted, is_doubted)
+        assert ("no longer stands" in page, is_in_doubt(work)) == (
+            is_doubted,
+            is_doubted,
+        )
     lab.void(later)
-    assert findings("7.10") == {}
+    assert findings("7.10") == {"Open nonconformity": [opened]}
 
 
 def test_samples_that_a_manager_let_stand_outlast_the_void_verification(lab):

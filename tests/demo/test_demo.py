@@ -13,7 +13,7 @@ from labqms.schedule.due import KINDS, falling_due
 from labqms.schedule.models import Plan
 from labqms.schedule.outlook import Stock, lapses_ahead, lapses_of
 from labqms.signing.models import Document
-from labqms.trends.histories import drifting_electrodes, of_standards_in_service
+from labqms.trends.histories import drifting_electrodes, of_standards_at_hand
 from labqms.verifications.models import Verification
 from labqms.verifications.workflow import workflow
 from labqms.verifications.worksheet import VerificationWorksheet
@@ -49,9 +49,7 @@ def test_the_demonstration_lab_has_a_past_and_is_ready_for_work():
     assert changed.get(verification=None).through == changed.get(measurement=None).verification
     assert reference.impacts.filter(effect="holds").count() > 1
     assert [each.serial for each in drifting_electrodes()] == ["00482"]
-    assert [each.model for each, series in of_standards_in_service() if series.will_fail] == [
-        "10 MΩ"
-    ]
+    assert [each.model for each, series in of_standards_at_hand() if series.will_fail] == ["10 MΩ"]
     assert {item.kind for item in falling_due(today())} == KINDS.keys()
     assert lapses_ahead(today())
     assert lapses_of(Plan.objects.get(), Stock(today()))

@@ -70,5 +70,6 @@ def test_a_standard_that_came_back_out_of_tolerance_says_so_until_it_is_released
 
     page = as_user(lab.verifier).get(f"{resistor.get_absolute_url()}trends/").text
     assert (status(), "no nonconformity has been opened" in page) == ("Out of tolerance", True)
-    nonconformities.resume_work(lab.manager, lab.report("resistor"), "Its new value is used")
+    found = lab.report("resistor")
+    nonconformities.resume_work(lab.manager, found, "Its new value is used", accepts_the_fault=True)
     assert status() == "In service"

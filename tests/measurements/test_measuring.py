@@ -95,8 +95,10 @@ def test_the_electrode_must_be_in_date_on_the_day_of_the_work(lab, day, is_in_da
 def test_an_unfit_finding_bars_later_work_and_warns_of_earlier(lab):
     earlier = lab.measurement(day="2027-02-01")
     lab.verify(WORN, day="2027-03-01")
-    with refused("had no valid verification"):
+    with refused("found unfit on that day"):
         lab.measurement(day="2027-03-01")
+    with refused("had no valid verification"):
+        lab.measurement(day="2027-03-02")
     earlier.refresh_from_db()
     assert workflow.worksheet(earlier).warnings() == ["The electrode has been found unfit since."]
 

@@ -162,12 +162,15 @@ def test_an_amendment_that_was_made_for_another_reason_needs_its_own_decision(
     lab, settled, as_user
 ):
     services.decide(lab.manager, settled, keys(settled), "void", "Not to be trusted")
-    amendment = amended(lab, lab.work)
-    assert services.left_to_do(settled) == ["Work that has come up since the list was made: 1"]
-    assert "Decision: Void it" in as_user(lab.manager).get(amendment.get_absolute_url()).text
-    services.bring_up_to_date(lab.manager, settled)
+    with refused("must first decide that it stands"):
+        amended(lab, lab.work)
     run_jobs()
-    assert services.left_to_do(settled) == ["Work with no decision: 1"]
+    assert services.left_to_do(settled) == [
+        "Work with no decision: 1",
+        "Work still to amend or void: 1",
+    ]
+    page = as_user(lab.manager).get(lab.work.amendments.get().get_absolute_url()).text
+    assert "No decision has been made" in page
 
 
 def test_the_amendment_that_was_decided_on_settles_the_work(lab, settled, as_user):

@@ -175,9 +175,13 @@ def test_a_verification_that_is_typed_in_late_reaches_the_samples_under_it(lab):
     found = lab.report("reference_electrode", "reference_mv", "3", since="2027-02-01")
     late = lab.draft(NEAR_THE_LIMIT, day="2027-03-01")
     workflow.choose(lab.verifier, late, "reference_electrode", found.standard)
-    lab.approve(lab.sign(late))
+    lab.sign(late)
+    run_jobs()
+    assert outcome(found, late)[0] == "changes"
+    lab.decide(found, late, "stands")
+    lab.approve(late)
     lab.approve(lab.sign(sample))
-    assert "Work that has come up since the list was made: 2" in services.left_to_do(found)
+    assert "Work that has come up since the list was made: 1" in services.left_to_do(found)
     services.bring_up_to_date(lab.manager, found)
     run_jobs()
     assert outcome(found, sample)[0] == "changes"

@@ -13,10 +13,11 @@ from labqms.electrodes.models.datasheet import DataSheet
 from labqms.lab.models import Customer
 from labqms.lab.models.lab import SOON_DAYS
 from labqms.lab.models.people import responsible_person
+from labqms.lab.twins import twins_of
 from labqms.languages.notation import day_in_name
 from labqms.pages.badges import Badge
 from labqms.procedure import validity
-from labqms.spelling import as_it_looks, bare_number
+from labqms.spelling import bare_number
 
 STATUSES = {
     "valid": Badge(_("In date"), "good"),
@@ -133,11 +134,9 @@ class Electrode(AuditedModel):
     def clean(self) -> None:
         self.serial = bare_number(self.serial)
         self.earlier_certificate = bare_number(self.earlier_certificate)
-        others = Electrode.objects.filter(datasheet=self.datasheet_id).exclude(pk=self.pk)
-        for serial in others.exclude(serial=self.serial).values_list("serial", flat=True):
-            if as_it_looks(serial) == as_it_looks(self.serial):
-                message = _("This model already has № %(serial)s, which reads the same.")
-                raise ValidationError({"serial": message % {"serial": serial}})
+        if twins := twins_of(self, ["serial"], within=["datasheet"]):
+            message = _("This model already has № %(serial)s, which reads the same.")
+            raise ValidationError({"serial": message % {"serial": twins[0].serial}})
 
     @property
     def verified_on(self) -> date | None:

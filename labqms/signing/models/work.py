@@ -1,6 +1,6 @@
 import json
 from functools import cached_property
-from typing import Any
+from typing import Any, Self
 
 from django.apps import apps
 from django.db import models
@@ -143,6 +143,11 @@ class SignedWork(AuditedModel):
 
     class Meta:
         abstract = True
+
+    @property
+    def original(self) -> Self:
+        """The work that a line of amendments began with."""
+        return self.amends.original if self.amends else self
 
     @property
     def is_open(self) -> bool:
