@@ -10,7 +10,7 @@ R = TypeVar("R", bound=AuditedModel)
 
 def as_it_was(record: R, seq: int) -> R:
     """A copy, for reading, as it stood after that entry. What was not set yet has its default."""
-    values = {}
+    values: dict[str, object] = {}
     entries = Entry.objects.of(record).filter(seq__lte=seq).order_by("seq")
     for after in entries.values_list("after", flat=True):
         values |= json.loads(after)

@@ -29,7 +29,8 @@ TICKED = {"numbers_checked": "on", "access_checked": "on"}
 
 def restored():
     with change(SYSTEM):
-        Restore(file_name="lab.zip", backed_up_at=clock.now(), checkpoint="1:a").save()
+        checkpoint = Entry.objects.checkpoint()
+        Restore(file_name="lab.zip", backed_up_at=clock.now(), checkpoint=checkpoint).save()
 
 
 def offered(client):
