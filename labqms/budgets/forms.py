@@ -3,20 +3,25 @@ from typing import Any
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
+from labqms.figures import refuse_either_way
 from labqms.languages.messages import translated
 from labqms.metrology import Budget, BudgetError
 from labqms.metrology.formulas import MAX_LENGTH
 from labqms.metrology.inputs import HALF_WIDTHS
 from labqms.metrology.montecarlo import MAX_SEED
-from labqms.pages.parameters import ParametersForm, items_in
+from labqms.pages.parameters import FiguresAsText, ParametersForm, items_in
 from labqms.procedure.budgets import MAX_INPUTS, define
 from labqms.sdk import Parameter, Table, UncertaintyModel, gettext_noop
 from labqms.sdk.parameters import to_float
 
 
 def _text(name: str, label: str, default: Any = "", **options: Any) -> Parameter:
-    """The budget's own reader checks these, since its numbers may be of any size."""
     return Parameter(name, label, default=default, kind="text", **options)
+
+
+def _figures(name: str, label: str) -> Parameter:
+    """The budget's own reader checks these, since its numbers may be of any size."""
+    return FiguresAsText(name, label, default="", kind="text")
 
 
 GIVEN_AS = {
@@ -32,11 +37,11 @@ INPUTS = Table(
     gettext_noop("Inputs"),
     (
         _text("name", gettext_noop("Name")),
-        _text("value", gettext_noop("Value, or readings")),
+        _figures("value", gettext_noop("Value, or readings")),
         _text("given_as", gettext_noop("Uncertainty given as"), choices=GIVEN_AS),
-        _text("size", gettext_noop("Its size")),
-        _text("k", "k"),
-        _text("dof", gettext_noop("Degrees of freedom")),
+        _figures("size", gettext_noop("Its size")),
+        _figures("k", "k"),
+        _figures("dof", gettext_noop("Degrees of freedom")),
         _text("unit", gettext_noop("Unit")),
     ),
     help=gettext_noop("Put ; between readings. Degrees of freedom are infinite if left empty."),
@@ -49,7 +54,7 @@ CORRELATIONS = Table(
     (
         _text("first", gettext_noop("Input")),
         _text("second", gettext_noop("Other input")),
-        _text("r", gettext_noop("Coefficient r")),
+        _figures("r", gettext_noop("Coefficient r")),
     ),
 )
 # The column that each key of an input comes from, where it has another name.
@@ -166,6 +171,7 @@ class RunForm(forms.Form):
 
 class NumberField(forms.CharField):
     def to_python(self, value: Any) -> Any:
+        refuse_either_way(value or "")
         try:
             return to_float(value) if value else None
         except BudgetError as error:
