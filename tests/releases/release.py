@@ -42,8 +42,9 @@ class Release:
 
     def restored(self, home, database_url):
         installation = self.installation(home, database_url)
-        done = installation.run("restore", self.folder / "backup.zip")
-        assert done.returncode == 0, done.stderr
+        for call in (("restore", self.folder / "backup.zip"), ("confirm-restore", "--yes")):
+            done = installation.run(*call)
+            assert done.returncode == 0, done.stderr
         return installation
 
     @contextmanager
