@@ -99,8 +99,9 @@ class FormulaForm(BudgetForm):
         max_length=MAX_LENGTH,
         widget=forms.Textarea({"rows": 2, "class": "font-monospace", "spellcheck": "false"}),
         help_text=_(
-            "Such as U0 + S*log10(a). It may use + - * / and ** for a power, pi, "
-            "and sqrt, exp, log, log10, sin, cos, tan and abs."
+            "Such as U0 + S*lg(a). It may use + - * / and ** for a power, pi, "
+            "sqrt, exp, sin, cos, tan and abs. The logarithms are lg or log10, to the base 10, "
+            "and ln or log, to the base e."
         ),
     )
 

@@ -12,10 +12,11 @@ names such as `µ` and `E₁`.
 import math
 import re
 from collections.abc import Iterator, Mapping
+from itertools import pairwise
 from typing import NamedTuple
 
 from labqms.metrology import operations as ops
-from labqms.metrology.messages import BudgetError
+from labqms.metrology.messages import BudgetError, Message
 from labqms.metrology.messages import gettext_noop as _
 from labqms.metrology.quantities import Operand, Quantity, apply, exact
 
@@ -24,7 +25,8 @@ MAX_DEPTH = 40
 MAX_EXPONENT = 1000
 
 NAME = re.compile(r"[^\W\d]\w{0,39}")
-RESERVED = ("pi", *ops.FUNCTIONS)
+# Budget files may have inputs called ln and lg. Only a bracket after it makes either a function.
+RESERVED = {"pi", *ops.FUNCTIONS} - {"ln", "lg"}
 
 _TOKEN = re.compile(
     r"(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?)"
@@ -49,6 +51,17 @@ def evaluate_formula(formula: str, inputs: Mapping[str, Operand]) -> Quantity:
         return _Reader(formula, inputs).whole()
     except BudgetError as error:
         raise error.within("formula") from None
+
+
+def warnings_about(formula: str) -> Iterator[Message]:
+    """To a chemist and in a spreadsheet, log has the base 10."""
+    if ("log", "(") in pairwise(token.text for token in _tokens(formula)):
+        yield Message(
+            _(
+                "Here log is the natural logarithm, to the base e. For the base 10, as in pH and "
+                "pX, write lg or log10. If you mean the natural one, write ln."
+            )
+        )
 
 
 def _tokens(formula: str) -> Iterator[_Token]:

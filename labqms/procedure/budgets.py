@@ -9,7 +9,7 @@ from typing import Any
 from labqms.metrology import Budget, BudgetError, Input, Message, evaluate_formula
 from labqms.metrology.correlations import Correlation
 from labqms.metrology.export import budget_json, message_json, simulation_json
-from labqms.metrology.formulas import NAME, RESERVED
+from labqms.metrology.formulas import NAME, RESERVED, warnings_about
 from labqms.metrology.inputs import NORMAL
 from labqms.metrology.messages import gettext_noop as _
 from labqms.metrology.montecarlo import Simulation
@@ -140,14 +140,16 @@ def _by_formula(given: dict[str, Any]) -> Definition:
     unused = [each for each in inputs.values() if each not in used]
     for each in unused:
         result += 0 * each  # so that the budget lists it
-    names = {"names": ", ".join(each.name for each in unused)}
+    warnings = list(warnings_about(given["formula"]))
+    if names := ", ".join(each.name for each in unused):
+        warnings.append(Message(_("The formula does not use %(names)s."), {"names": names}))
     measurand = Measurand(
         result,
         _("Result"),
         _text(given, "unit"),
         coverage=_number(given, "coverage", 0.95),
         correlations=tuple(_correlations(given, inputs)),
-        warnings=(Message(_("The formula does not use %(names)s."), names),) if unused else (),
+        warnings=tuple(warnings),
     )
     return Definition({"result": measurand}, "result", tuple(inputs))
 

@@ -37,7 +37,7 @@ def test_any_name_is_an_ordinary_input(name):
     ("formula", "saying"),
     [
         ("x + y", "Character 5: there is no input called “y”"),
-        ("ln(x)", "“ln” is not a function"),
+        ("log2(x)", "“log2” is not a function"),
         ("sqrt x", "“sqrt” is not a function with its argument in brackets"),
         ("x^2", r"write a power with \*\*"),
         ("0,5*x", "decimal with a point"),
