@@ -1,6 +1,9 @@
 import json
+from collections.abc import Callable
 from contextlib import suppress
+from functools import wraps
 from typing import Any
+from urllib.parse import parse_qsl
 
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
@@ -30,25 +33,40 @@ def choice(request: Any) -> HttpResponse:
 
 
 def new(request: Any, model: str = "") -> HttpResponse:
-    form = _form(model, data=request.POST or None)
+    form = _form(model, data=_edited_figures(request) or request.POST or None)
     if form is None:
         raise Http404
-    if form.is_valid():
-        try:
-            return redirect(services.calculate(request.user, form.definition(), form.typed()))
-        except BudgetError as error:
-            form.show(error)
-    return render(request, "budgets/budget.html", {"form": form, "model": model})
+    calculation = _calculated(request, form)
+    return redirect(calculation) if calculation else _figures_page(request, form, model)
 
 
-def detail(request: HttpRequest, pk: int) -> HttpResponse:
-    calculation = get_object_or_404(Calculation, pk=pk)
-    return _page(request, calculation, RunForm())
+def with_edited_figures(view: Callable[[Any, Calculation], HttpResponse]) -> Callable[..., Any]:
+    """A button beside a result acts on the figures that the page shows, calculated or not."""
+
+    @wraps(view)
+    def calculating_first(request: HttpRequest, pk: int) -> HttpResponse:
+        shown = get_object_or_404(Calculation, pk=pk)
+        figures = _edited_figures(request, shown.result["output"])
+        if (form := _form(shown.model, data=figures) if figures else None) is None:
+            return view(request, shown)
+        edited = _calculated(request, form)
+        return view(request, edited) if edited else _figures_page(request, form, shown.model)
+
+    return calculating_first
+
+
+@with_edited_figures
+def detail(request: HttpRequest, calculation: Calculation) -> HttpResponse:
+    if request.method != "POST":
+        return _page(request, calculation, RunForm())
+    plotted = {name: request.POST[name] for name in RangeForm.base_fields if name in request.POST}
+    return redirect(f"{calculation.get_absolute_url()}?{urlencode(plotted)}#range")
 
 
 @require_POST
-def start_run(request: HttpRequest, pk: int) -> HttpResponse:
-    calculation, form = get_object_or_404(Calculation, pk=pk), RunForm(request.POST)
+@with_edited_figures
+def start_run(request: HttpRequest, calculation: Calculation) -> HttpResponse:
+    form = RunForm(request.POST)
     if form.is_valid():
         try:
             services.start_run(calculation, **form.cleaned_data)
@@ -100,6 +118,26 @@ def _form(model: str, **kwargs: Any) -> BudgetForm | None:
         return FormulaForm(**kwargs)
     installed = uncertainty_models().get(model)
     return ModelForm(installed.item, **kwargs) if installed else None
+
+
+def _edited_figures(request: HttpRequest, output: str = "") -> dict[str, str]:
+    """What budget.js sends along with another form. It is empty if no figure was changed."""
+    figures = dict(parse_qsl(request.POST.get("edited-figures", ""), keep_blank_values=True))
+    return figures and figures | {"output": request.POST.get("output", output)}
+
+
+def _calculated(request: Any, form: BudgetForm) -> Calculation | None:
+    """None if the form has faults to show."""
+    if form.is_valid():
+        try:
+            return services.calculate(request.user, form.definition(), form.typed())
+        except BudgetError as error:
+            form.show(error)
+    return None
+
+
+def _figures_page(request: HttpRequest, form: BudgetForm, model: str) -> HttpResponse:
+    return render(request, "budgets/budget.html", {"form": form, "model": model})
 
 
 def _definition(calculation: Calculation) -> Definition | None:
