@@ -29,6 +29,11 @@ services:
     <<: *labqms
     command: [labqms, worker]
     deploy: {replicas: 2}
+    # For a meter that is plugged into this computer. `getent group dialout` gives the number.
+    # devices: [/dev/ttyUSB0]
+    # group_add: ["20"]
+    # For one that a program on this computer serves, at socket://host.docker.internal:PORT.
+    extra_hosts: ["host.docker.internal:host-gateway"]
   beat:
     <<: *labqms
     command: [labqms, beat]
@@ -37,6 +42,7 @@ services:
     restart: unless-stopped
     environment:
       LABQMS_URL: ${LABQMS_URL:?Set it in .env}
+      LABQMS_IP: ${LABQMS_IP:-localhost}
       LABQMS_UPSTREAM: web:8000
     ports: ["80:80", "443:443"]
     volumes: [./Caddyfile:/etc/caddy/Caddyfile:ro, certificates:/data]

@@ -1,7 +1,7 @@
 """A person's schedule as iCalendar (RFC 5545): an all-day event for each day and kind."""
 
 from collections.abc import Iterator
-from datetime import date, timedelta
+from datetime import date, datetime, timedelta
 from itertools import groupby
 from typing import NamedTuple
 from uuid import NAMESPACE_URL, uuid5
@@ -9,7 +9,7 @@ from uuid import NAMESPACE_URL, uuid5
 from django.db.models import Count
 from django.urls import reverse
 from django.utils.translation import gettext as _
-from icalendar import Calendar, Event
+from icalendar import Calendar, Event, Timezone, TimezoneStandard
 
 from labqms import __version__
 from labqms.audit import clock
@@ -44,7 +44,20 @@ def calendar_of(feed: Feed, site: str) -> bytes:
         event.add("url", site + entry.path)
         event.add("transp", "TRANSPARENT")
         calendar.add_component(event)
+    if not calendar.subcomponents:
+        calendar.add_component(_utc())
     return calendar.to_ical()
+
+
+def _utc() -> Timezone:
+    """A calendar must have a component, and this one shows nothing."""
+    zone, rule = Timezone(), TimezoneStandard()
+    zone.add("tzid", "UTC")
+    rule.add("dtstart", datetime(1970, 1, 1))  # noqa: DTZ001  (a rule starts in local time)
+    rule.add("tzoffsetfrom", timedelta())
+    rule.add("tzoffsetto", timedelta())
+    zone.add_component(rule)
+    return zone
 
 
 def _due(person: User, today: date) -> Iterator[Entry]:

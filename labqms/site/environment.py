@@ -1,10 +1,12 @@
 """Reads the settings in the environment, and says what is wrong with one."""
 
+import logging
 import os
 from typing import NamedTuple
 from urllib.parse import SplitResult, unquote, urlsplit
 
 from django.core.exceptions import ImproperlyConfigured
+from django.http.request import split_domain_port
 
 # Not django-environ's reader, which takes smtps for STARTTLS.
 MAIL_PORTS = {"smtp": 25, "smtp+tls": 587, "smtps": 465}
@@ -40,6 +42,11 @@ def site_url(url: str) -> str:
     if not url:
         return ""
     parts = _split(url, {"http", "https"}, "LABQMS_URL must read http://HOST:PORT or https://HOST.")
+    if not split_domain_port(parts.netloc)[0]:
+        logging.getLogger(__name__).warning(
+            "No page opens at LABQMS_URL: a host's name may hold only Latin letters, digits, - and "
+            "dots. Use another name, or the IP address."
+        )
     return f"{parts.scheme}://{parts.netloc}"
 
 

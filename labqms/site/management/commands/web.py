@@ -33,4 +33,5 @@ class Command(ServerCommand):
         gunicorn = [sys.executable, "-P", "-m", "gunicorn", "labqms.site.wsgi", "--preload"]
         gunicorn += ["--bind", listen, "--workers", str(settings.WEB_PROCESSES)]
         gunicorn += ["--keep-alive", str(KEEP_ALIVE_S)]
+        gunicorn += ["--no-control-socket"]  # it would be left in the account's home: the data
         os.execv(sys.executable, [*gunicorn, "--threads", str(THREADS), "--log-level", "warning"])
