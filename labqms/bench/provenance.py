@@ -14,6 +14,7 @@ from labqms.languages import phrases
 from labqms.meters.models import Link
 from labqms.pages.parameters import facts_of, from_lines
 from labqms.sdk.registry import drivers
+from labqms.sdk.wiring import parameters_of
 
 
 @dataclass(frozen=True)
@@ -58,7 +59,7 @@ class Provenance:
 
 def _settings(captured: dict[str, Any]) -> list[tuple[str, str]]:
     installed = drivers().get(captured["driver"])
-    parameters = installed.item.parameters if installed else []
+    parameters = parameters_of(installed.item) if installed else []
     meter = {name: captured[name] for name in ("identity", "address") if captured[name]}
     stability = from_lines(captured["capture_settings"])
     return [

@@ -8,6 +8,7 @@ from labqms.meters.models import Link
 from labqms.pages.forms import RecordForm
 from labqms.pages.parameters import ParameterField
 from labqms.sdk import Driver
+from labqms.sdk.wiring import added_to
 
 # Keeps a driver's own names apart from the form's.
 PREFIX = "set-"
@@ -21,7 +22,8 @@ class LinkForm(RecordForm):
     def __init__(self, driver: type[Driver] | None, **kwargs: Any) -> None:
         super().__init__(**kwargs)
         link = self.instance
-        self.parameters = driver.parameters if driver else ()
+        own, added = (driver.parameters, added_to(driver)) if driver else ((), ())
+        self.parameters = (*own, *added)
         # A new driver starts from what the meter's uncertainty model already knows.
         known = link.given if driver and driver.name == link.driver else link.meter.parameters
         link.driver = driver.name if driver else ""
@@ -32,8 +34,9 @@ class LinkForm(RecordForm):
             if parameter.name in known:
                 self.initial[PREFIX + parameter.name] = known[parameter.name]
         self.sections = [
-            ("", ["address", *(PREFIX + parameter.name for parameter in self.parameters)]),
+            ("", ["address", *(PREFIX + parameter.name for parameter in own)]),
             (_("Taking readings"), Link.CAPTURE_SETTINGS),
+            (_("Signals and timing"), [PREFIX + parameter.name for parameter in added]),
         ]
 
     def is_stale(self) -> bool:

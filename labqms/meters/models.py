@@ -18,10 +18,11 @@ from labqms.metrology import Message
 from labqms.metrology.decimals import rounded
 from labqms.metrology.messages import gettext_noop
 from labqms.metrology.stability import Criterion
-from labqms.pages.parameters import from_lines, retold_driver_settings
+from labqms.pages.parameters import from_lines, retold_lines
 from labqms.sdk import MeterError
 from labqms.sdk.addresses import check_address
 from labqms.sdk.registry import drivers
+from labqms.sdk.wiring import parameters_of
 from labqms.standards.models import Standard
 
 PLACES = 3
@@ -39,6 +40,12 @@ def kept_digits(mv: Decimal) -> Decimal:
 def _setting(label: Any, default: str, least: str, most: int, **options: Any) -> Any:
     limits: list[Any] = [MinValueValidator(Decimal(least)), MaxValueValidator(most)]
     return FigureField(label, default=Decimal(default), validators=limits, **options)
+
+
+def retold_driver_settings(text: str) -> str:
+    """An early entry has the driver's own settings only."""
+    installed = [each.item for each in drivers().values()]
+    return retold_lines(text, [*map(parameters_of, installed), *(d.parameters for d in installed)])
 
 
 class Link(AuditedModel):

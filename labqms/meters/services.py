@@ -14,6 +14,7 @@ from labqms.meters.models import Capture, Link
 from labqms.pages.parameters import as_lines, label_of
 from labqms.sdk.parameters import to_float
 from labqms.sdk.registry import drivers, uncertainty_models
+from labqms.sdk.wiring import parameters_of
 from labqms.standards.kinds import Kind
 from labqms.standards.models import Standard
 
@@ -30,7 +31,7 @@ def save_link(user: User, link: Link, given: Mapping[str, str], reason: str = ""
         installed = drivers().get(link.driver)
         if link.driver and installed is None:
             raise ValidationError(_("No installed plugin supplies this driver."))
-        link.driver_settings = as_lines(installed.item.parameters, given) if installed else ""
+        link.driver_settings = as_lines(parameters_of(installed.item), given) if installed else ""
         store(user, "lab.manage", link, reason)
 
 

@@ -16,7 +16,8 @@ _NETWORK = re.compile(
     re.ASCII | re.IGNORECASE,
 )
 _PORT = re.compile(
-    r"(?i:COM)\d{1,3}|/dev/(tty[A-Za-z]+\d+|(cu|tty)\.[\w.-]+|rfcomm\d+|pts/\d+)", re.ASCII
+    r"(?i:COM)\d{1,3}|/dev/(tty[A-Za-z]\w*\d|(cu|tty)\.[\w.-]+|rfcomm\d+|pts/\d+)",
+    re.ASCII,
 )
 # Such a link is there only while the adapter is plugged in.
 _LASTING_NAME = re.compile(r"/dev/serial/by-(id|path)/\w[\w.:+-]*", re.ASCII)

@@ -1,6 +1,7 @@
 """Opens a meter through its driver."""
 
 import errno
+import re
 import threading
 import time
 from collections.abc import Callable, Collection, Iterator, Mapping
@@ -21,11 +22,14 @@ from labqms.sdk.addresses import LOOPBACK, check_address
 from labqms.sdk.driver import SIMULATED, Driver, Reading
 from labqms.sdk.line import ATTEMPTS, TICK_S, Line, MeterError, quoted
 from labqms.sdk.parameters import clean
+from labqms.sdk.wiring import Wiring, parameters_of
 
 # What a device server held back reaches us a little after we connect.
 SETTLE_S = 0.15
 # One call of a driver has time to ask again, and this much more for the rests in between.
 SPARE_S = 5
+# And time for this many of the pauses that a slow meter needs after a command.
+PAUSES = 10
 MAX_EMF_MV = 5000
 
 T = TypeVar("T")
@@ -34,9 +38,9 @@ T = TypeVar("T")
 class _Caller:
     """Runs a driver's code in a thread of its own, which can be left behind if it hangs."""
 
-    def __init__(self, name: str, line: Line) -> None:
+    def __init__(self, name: str, line: Line, pause_s: float) -> None:
         self._name, self._line = name, line
-        self._limit_s = ATTEMPTS * line.timeout_s + SPARE_S
+        self._limit_s = ATTEMPTS * line.timeout_s + SPARE_S + PAUSES * pause_s
         self._calls: SimpleQueue[tuple[Callable[[], Any], Future[Any]] | None] = SimpleQueue()
         self._is_stuck = False
         threading.Thread(target=self._serve, name=f"driver {name}", daemon=True).start()
@@ -116,7 +120,7 @@ def _is_finite(number: object) -> bool:
 
 def settings_for(driver: type[Driver], given: Mapping[str, object]) -> SimpleNamespace:
     try:
-        return clean(driver.parameters, given)
+        return clean(parameters_of(driver), given)
     except BudgetError as error:
         raise MeterError(_("A setting is wrong. %(cause)s"), cause=error) from error
 
@@ -130,10 +134,11 @@ def connect(
 ) -> Iterator[Meter]:
     check_address(address, hosts)
     settings = settings_for(driver, given or {})
-    with closing(_opened(address, settings)) as port:
-        time.sleep(SETTLE_S)
-        line = Line(port, settings.timeout_s, driver.terminator)
-        with closing(_Caller(driver.name, line)) as call:
+    wiring = Wiring.of(driver, settings)
+    with closing(_opened(address, settings, wiring)) as port:
+        time.sleep(max(SETTLE_S, wiring.startup_s))
+        line = Line(port, settings.timeout_s, driver.terminator, wiring)
+        with closing(_Caller(driver.name, line, wiring.pause_s)) as call:
             talking = call(lambda: driver(line, settings))
             try:
                 yield Meter(talking, line, call)
@@ -141,9 +146,10 @@ def connect(
                 call.finish(talking.stop)
 
 
-def _opened(address: str, settings: SimpleNamespace) -> serial.SerialBase:
+def _opened(address: str, settings: SimpleNamespace, wiring: Wiring) -> serial.SerialBase:
     bits, parity, stop_bits = settings.frame.upper()
     options: dict[str, Any] = {"bytesize": int(bits), "parity": parity, "stopbits": int(stop_bits)}
+    options |= {kind: wiring.flow_control == kind for kind in ("xonxoff", "rtscts")}
     if not address.lower().startswith("rfc2217:"):  # which has no time-out for writing
         options["write_timeout"] = settings.timeout_s
     try:
@@ -153,24 +159,38 @@ def _opened(address: str, settings: SimpleNamespace) -> serial.SerialBase:
         if address.lower().startswith("socket:"):
             # Opening would empty the socket, and never finish if the other end keeps it full.
             port.reset_input_buffer = lambda: None  # type: ignore[method-assign]
+        port.dtr, port.rts = wiring.has_dtr, wiring.has_rts
         port.open()
     except Exception as error:  # a port's set-up can also raise termios.error and ValueError
-        raise MeterError(_why_not(error), address=address, cause=error) from error
+        cause = _cause_of(error)
+        words = getattr(cause, "strerror", None) or cause
+        raise MeterError(_why_not(cause), address=address, cause=words) from error
     return port
 
 
-def _why_not(error: Exception) -> str:
-    cause = error.__context__ or error
+def _cause_of(error: Exception) -> BaseException:
+    """On Windows, pyserial gives the system's error only as Python would print it."""
+    if printed := re.search(r"Error\((\d+), (['\"])(.*)\2, None, (\d+)\)$", str(error)):
+        code, windows_code = int(printed[1]), int(printed[4])
+        return OSError(_WINDOWS_CODES.get(windows_code, code), printed[3])
+    return error.__context__ or error
+
+
+def _why_not(cause: BaseException) -> str:
     if isinstance(cause, ConnectionRefusedError | TimeoutError):
         return _("Nothing answers at %(address)s. Check the address, and that the device is on.")
     if isinstance(cause, FileNotFoundError):
         return _("There is no port %(address)s. Check that its adapter is plugged in.")
     if isinstance(cause, PermissionError) or getattr(cause, "errno", None) in _IN_USE:
         return _("The port %(address)s is in use by another program, or labqms may not open it.")
+    if getattr(cause, "errno", None) in (errno.EIO, errno.ENXIO, errno.ENODEV):
+        return _("The adapter of %(address)s does not answer. Unplug it, and plug it in again.")
     return _("%(address)s cannot be opened: %(cause)s")
 
 
 _IN_USE = (errno.EAGAIN, errno.EBUSY)
+# A device that is not functioning, has timed out, does not exist, or is not connected.
+_WINDOWS_CODES = dict.fromkeys((31, 121, 433, 1167), errno.EIO)
 
 
 def _storable(text: str) -> str:

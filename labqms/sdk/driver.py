@@ -2,13 +2,14 @@
 
 import inspect
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
 from types import SimpleNamespace
 from typing import Any, ClassVar
 
 from labqms.metrology.messages import gettext_noop as _
+from labqms.sdk import wiring
 from labqms.sdk.declarations import as_tuple, check_name, check_types
 from labqms.sdk.line import Line
 from labqms.sdk.parameters import Parameter
@@ -51,6 +52,11 @@ class Reading:
 class Simulator(ABC):
     """Answers as the meter does. One is made for each connection."""
 
+    boot_s: ClassVar[float] = 0
+    """For so long after it is connected, it neither hears nor sends."""
+    busy_s: ClassVar[float] = 0
+    """For so long after a command that has no reply, it hears nothing."""
+
     def __init__(self, emf: Callable[[], float], settings: SimpleNamespace) -> None:
         self.emf, self.settings = emf, settings
 
@@ -72,8 +78,12 @@ class Driver(ABC):
     description: ClassVar[str] = ""
     parameters: ClassVar[tuple[Parameter, ...]] = line_settings()
     terminator: ClassVar[str] = "\n"
-    """It ends each command and each reply. A CR or LF beside it is dropped."""
+    """It ends each command and each reply, unless a lab sets another. A CR or LF beside it goes."""
+    line_defaults: ClassVar[Mapping[str, object]] = {}
+    """For the settings that labqms adds to every driver, such as `pause_s`."""
     simulator: ClassVar[type[Simulator]]
+    other_simulators: ClassVar[Mapping[str, type[Simulator]]] = {}
+    """By name, of the meters that it reads and that behave in another way."""
 
     def __init__(self, line: Line, settings: SimpleNamespace) -> None:
         self.line, self.settings = line, settings
@@ -105,6 +115,8 @@ def check_declaration(driver: Any) -> None:
         raise TypeError(
             f"{driver.name}: its parameters must hold line_settings(), and no name twice."
         )
+    if driver.line_defaults.keys() - {each.name for each in wiring.added_to(driver)}:
+        raise TypeError(f"{driver.name}: line_defaults names a setting that labqms does not add.")
 
 
 def _is_like(own: Parameter | None, usual: Parameter) -> bool:

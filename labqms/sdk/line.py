@@ -10,6 +10,7 @@ import serial
 
 from labqms.metrology.messages import Message
 from labqms.metrology.messages import gettext_noop as _
+from labqms.sdk.wiring import Wiring
 
 # How long one read of the port waits. A line that is silent for so long is at rest.
 TICK_S = 0.05
@@ -19,6 +20,8 @@ WARY_S = 0.5
 PAUSE_S = 0.3
 # Streamed lines follow each other closely, and passing one over costs little.
 STREAM_PAUSE_S = 0.1
+# A board that restarts when its port is opened may be deaf for so long.
+BOOT_S = 2.5
 MAX_REPLY = 2048
 MAX_STALE = 2**18
 ATTEMPTS = 3
@@ -67,6 +70,10 @@ def number_in(text: str) -> Decimal:
     return Decimal(text)
 
 
+class _SilenceError(MeterError):
+    pass
+
+
 class _Cut(BaseException):
     """Not an Exception, so that it also ends a loop that tries again after any error."""
 
@@ -74,8 +81,16 @@ class _Cut(BaseException):
 class Line:
     """An open port. All that follows one command must arrive within `timeout_s` of it."""
 
-    def __init__(self, port: serial.SerialBase, timeout_s: float, terminator: str) -> None:
-        self._port, self.timeout_s, self._terminator = port, timeout_s, terminator
+    def __init__(
+        self,
+        port: serial.SerialBase,
+        timeout_s: float,
+        terminator: str,
+        wiring: Wiring | None = None,
+    ) -> None:
+        self._port, self.timeout_s = port, timeout_s
+        self._wiring = wiring or Wiring(terminator, terminator)
+        self._ready_at, self._booted_at = 0.0, time.monotonic() + BOOT_S
         self._deadline = time.monotonic() + timeout_s
         self._ahead = self._command = ""
         self._is_cut = False
@@ -86,21 +101,28 @@ class Line:
         """The one line that answers a command, or all that comes before `until`.
 
         If more follows, the first may have been a late answer to something else. It asks again.
+        So it does after a silence, if the port was only just opened.
         """
         for _attempt in range(ATTEMPTS):
-            self.discard()
-            self.send(command)
-            reply = self.read(until)
+            reply = self._first_reply_to(command, until)
             if not self.has_more():
                 return reply
         raise MeterError(_UNASKED)
 
     def send(self, command: str) -> None:
+        text = f"{command}{self._wiring.command_end}".encode("ascii")
         try:
-            self._open_port.write(f"{command}{self._terminator}".encode("ascii"))
+            self._pause()
+            self._wait_for_dsr()
+            self._open_port.write(text)
+        except serial.SerialTimeoutException as error:
+            raise MeterError(_NOT_READY) from error
         except OSError as error:
             raise MeterError(_LOST) from error
-        self._command, self._deadline = command, time.monotonic() + self.timeout_s
+        now, sending_s = time.monotonic(), len(text) * _BITS_PER_CHARACTER / self._port.baudrate
+        self._command, self._deadline = command, now + self.timeout_s
+        if self._wiring.pause_s:
+            self._ready_at = now + sending_s + self._wiring.pause_s
 
     def read(self, until: str = "") -> str:
         """The next reply that is not blank, without its terminator or the spaces round it."""
@@ -112,8 +134,8 @@ class Line:
     def next_streamed(self) -> str:
         """From a meter that sends by itself: the first whole line that it begins from now on."""
         self._drain(is_done=lambda chunk: len(chunk) < MAX_REPLY)
-        self._deadline = time.monotonic() + self.timeout_s
-        self._read(self._terminator, STREAM_PAUSE_S)  # it may be only the end of one
+        self._deadline = max(time.monotonic(), self._booted_at) + self.timeout_s
+        self._read(self._wiring.reply_end, STREAM_PAUSE_S)  # it may be only the end of one
         for _attempt in range(ATTEMPTS):
             self._deadline = time.monotonic() + self.timeout_s
             reply, is_whole = self._read("", STREAM_PAUSE_S)
@@ -123,6 +145,7 @@ class Line:
 
     def discard(self) -> None:
         """Drop whatever is waiting, until the line is at rest."""
+        self._pause()
         if self._drain(is_done=lambda chunk: not chunk):
             self.is_wary = True
 
@@ -145,9 +168,31 @@ class Line:
             raise _Cut
         return self._port
 
+    def _first_reply_to(self, command: str, until: str) -> str:
+        while True:
+            self.discard()
+            may_be_booting = time.monotonic() < self._booted_at
+            self.send(command)
+            try:
+                return self.read(until)
+            except _SilenceError:
+                if not may_be_booting:
+                    raise
+
+    def _pause(self) -> None:
+        time.sleep(max(0, self._ready_at - time.monotonic()))
+
+    def _wait_for_dsr(self) -> None:
+        """pyserial leaves this handshake to the system, and only Windows has it."""
+        deadline = time.monotonic() + self.timeout_s
+        while self._wiring.flow_control == "dsrdtr" and not self._open_port.dsr:
+            if time.monotonic() > deadline:
+                raise MeterError(_NOT_READY)
+            time.sleep(TICK_S)
+
     def _read(self, until: str, pause_s: float) -> tuple[str, bool]:
         """A reply, and whether each of its lines came without a pause."""
-        end, reply, is_whole = until or self._terminator, "", True
+        end, reply, is_whole = until or self._wiring.reply_end, "", True
         # Counted in empty reads, since by the clock a busy server would see pauses of its own.
         silent_ticks, longest_s = 0, pause_s + _BITS_PER_CHARACTER / self._port.baudrate
         while not (reply.endswith(end) and (until or reply.strip())):
@@ -161,6 +206,7 @@ class Line:
                 is_whole &= re.split("[\r\n]", reply)[-1].strip() in ("", self._command)
             silent_ticks = 0 if character else silent_ticks + 1
             reply += character
+        self._booted_at = 0
         return reply.removesuffix(end).strip(" \r\n"), is_whole
 
     def _drain(self, is_done: Callable[[str], bool]) -> bool:
@@ -170,7 +216,7 @@ class Line:
         while not is_done(chunk := self._receive(MAX_REPLY)):
             dropped, was_any = dropped + len(chunk), was_any or bool(chunk.strip())
             if dropped > MAX_STALE or time.monotonic() > deadline:
-                raise MeterError(_UNASKED if self._terminator in chunk else _ENDLESS)
+                raise MeterError(_UNASKED if self._wiring.reply_end in chunk else _ENDLESS)
         return was_any
 
     def _receive(self, size: int) -> str:
@@ -186,7 +232,7 @@ class Line:
     def _late(self, reply: str) -> MeterError:
         seconds = f"{self.timeout_s:g}"
         if not reply.strip():
-            return MeterError(_SILENT, seconds=seconds)
+            return _SilenceError(_SILENT, seconds=seconds)
         return MeterError(_CUT_SHORT, reply=quoted(reply), seconds=seconds)
 
 
@@ -205,5 +251,9 @@ _ENDLESS = _("The meter sends a line that never ends. Check the driver and the b
 _UNASKED = _(
     "The meter keeps sending without being asked, so an old reading cannot be told from a new "
     "one. Check its output mode and the driver's settings."
+)
+_NOT_READY = _(
+    "The meter does not signal that it is ready for a command. "
+    "Check the flow control, and that the cable carries its wires."
 )
 _LOST = _("The connection to the meter was lost. Check its cable.")

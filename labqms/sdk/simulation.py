@@ -10,8 +10,11 @@ import time
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 
+from labqms.metrology.messages import gettext_noop as _
 from labqms.sdk.connection import settings_for
 from labqms.sdk.driver import Driver
+from labqms.sdk.line import MeterError
+from labqms.sdk.wiring import Wiring
 
 STREAM_S = 0.25
 MAX_COMMAND = 4096
@@ -45,7 +48,14 @@ class SimulatedMeter(socketserver.ThreadingTCPServer):
         emf: Callable[[], float],
         given: Mapping[str, object] | None = None,
         port: int = 0,
+        like: str = "",
     ) -> None:
+        simulators = {"": driver.simulator, **driver.other_simulators}
+        if like not in simulators:
+            template = _("This driver has no simulator “%(name)s”. There are: %(names)s.")
+            names = ", ".join(driver.other_simulators) or "–"
+            raise MeterError(template, name=like[:60], names=names)
+        self.simulator = simulators[like]
         self.driver, self.emf, self.settings = driver, emf, settings_for(driver, given or {})
         self.cable: Cable = socket.socket.sendall
         self.clients: list[socket.socket] = []
@@ -70,25 +80,37 @@ class _Conversation(socketserver.BaseRequestHandler):
 
     def _converse(self) -> None:
         meter, heard = self.server, ""
-        simulator = meter.driver.simulator(meter.emf, meter.settings)
+        simulator = meter.simulator(meter.emf, meter.settings)
+        wiring = Wiring.of(meter.driver, meter.settings)
+        awake_at = time.monotonic() + simulator.boot_s
         while not meter.is_over.is_set() and len(heard) < MAX_COMMAND:
             try:
                 if not (data := self.request.recv(MAX_COMMAND)):
                     return
             except TimeoutError:
-                replies = [simulator.unasked()]
-            else:
-                *commands, heard = (heard + data.decode("latin-1")).split(meter.driver.terminator)
-                replies = [simulator.answer(command.strip()) for command in commands]
-            for reply in filter(None, replies):
-                meter.cable(self.request, reply.encode("latin-1"))
+                if time.monotonic() >= awake_at:
+                    self._send(simulator.unasked(), wiring)
+                continue
+            *commands, heard = (heard + data.decode("latin-1")).split(wiring.command_end)
+            for command in commands:
+                if time.monotonic() >= awake_at:
+                    reply = simulator.answer(command.strip())
+                    awake_at = 0 if reply else time.monotonic() + simulator.busy_s
+                    self._send(reply, wiring)
+
+    def _send(self, reply: str, wiring: Wiring) -> None:
+        if ended := reply.replace(self.server.driver.terminator, wiring.reply_end):
+            self.server.cable(self.request, ended.encode("latin-1"))
 
 
 @contextmanager
 def simulate(
-    driver: type[Driver], emf: Callable[[], float], given: Mapping[str, object] | None = None
+    driver: type[Driver],
+    emf: Callable[[], float],
+    given: Mapping[str, object] | None = None,
+    like: str = "",
 ) -> Iterator[SimulatedMeter]:
-    with SimulatedMeter(driver, emf, given) as meter:
+    with SimulatedMeter(driver, emf, given, like=like) as meter:
         threading.Thread(target=meter.serve_forever, args=[0.02], daemon=True).start()
         try:
             yield meter

@@ -26,7 +26,7 @@ COMMAND = Parameter(
     default="READ",
     kind="text",
     pattern=r"[!-~]{0,20}",
-    help=_("One word, sent with LF. Leave it empty for a meter that sends by itself."),
+    help=_("One word. Leave it empty for a meter that sends by itself."),
 )
 # From a frequency to an EMF: E = f·U_s·τ / k − bias.
 VFC = (
@@ -46,7 +46,19 @@ def mv_per_hz(settings: SimpleNamespace) -> Decimal:
 
 
 class Counting(Driver):
+    may_greet = True
+
     def read(self) -> Reading:
+        # A board that restarted when its port was opened may say so before its first count.
+        may_greet, self.may_greet = self.may_greet, False
+        try:
+            return self._read()
+        except GarbledError:
+            if not may_greet:
+                raise
+        return self._read()
+
+    def _read(self) -> Reading:
         command = self.settings.command
         reply = self.line.ask(command) if command else self.line.next_streamed()
         if reply == "OVER":
@@ -73,6 +85,11 @@ class CountingSimulator(Simulator):
 
     @abstractmethod
     def count_of(self, mv: float) -> int | None: ...
+
+
+def on_an_arduino(simulator: type[Simulator]) -> dict[str, type[Simulator]]:
+    """Opening its port restarts it, and its boot loader runs first."""
+    return {"arduino": type("Arduino", (simulator,), {"boot_s": 1.8})}
 
 
 def _mv_per_count(settings: SimpleNamespace) -> Decimal:
@@ -119,6 +136,7 @@ class Adc(Counting):
         *line_settings(),
     )
     simulator = AdcSimulator
+    other_simulators = on_an_arduino(AdcSimulator)
 
     def emf_of(self, count: int) -> Decimal:
         # The last count is also what a saturated converter gives.
@@ -155,6 +173,7 @@ class Vfc(Counting):
         *line_settings(timeout_s=5),  # a period is 4.7 s at 10 mV
     )
     simulator = VfcSimulator
+    other_simulators = on_an_arduino(VfcSimulator)
 
     def emf_of(self, count: int) -> Decimal:
         if count <= 0:

@@ -35,12 +35,26 @@ class OrionStarSimulator(Simulator):
         return f"{self._system()},---,CH-1,ISE,1.00, ppm,{mv:.1f}, mV,25.0, C,59.2, mV/dec,M100,#1"
 
 
+class AutoReadSimulator(OrionStarSimulator):
+    """It goes on showing the value that it first took for stable."""
+
+    held = ""
+
+    def _measurement(self) -> str:
+        self.held = self.held or super()._measurement()
+        return self.held
+
+
 class OrionStar(Driver):
     name = "orion-star"
     label = _("Orion Star")
-    description = _("An Orion Star A meter. Set its data output to CSV, for a computer.")
+    description = _(
+        "An Orion Star A meter. Set its data output to CSV, for a computer, and its read type to "
+        "Continuous."
+    )
     terminator = "\r"
     simulator = OrionStarSimulator
+    other_simulators = {"auto-read": AutoReadSimulator}
 
     def start(self) -> str:
         return "; ".join(self._ask("SYSTEM"))

@@ -1,26 +1,25 @@
 """A bench voltmeter, and a frequency counter behind a VFC, that speak SCPI."""
 
 import re
-from collections.abc import Callable
 from decimal import Decimal
-from types import SimpleNamespace
 
 from labqms.sdk import (
-    SIMULATED,
     Driver,
     GarbledError,
     MeterError,
     OverloadError,
     Reading,
-    Simulator,
     line_settings,
     number_in,
 )
 from labqms.sdk import gettext_noop as _
+from labqms_drivers import scpi_simulators as simulators
 from labqms_drivers.converters import VFC, exact, mv_per_hz
+from labqms_drivers.scpi_simulators import LONGEST_ERROR_QUEUE, NOT_A_NUMBER, OVERLOAD
 
-OVERLOAD, NOT_A_NUMBER = Decimal("9.9E37"), Decimal("9.91E37")
-LONGEST_ERROR_QUEUE = 32
+# A Keithley may follow its number with a letter for the reading's status, and with the unit.
+WITH_UNIT = re.compile(r"(?P<number>[^,]*[0-9])(?P<status>[NOZURL]?)(?P<unit>VDC)?(?P<others>,.*)?")
+LABELLED = re.compile(r"(?!.*VDC)[ -~]+")
 
 
 class Scpi(Driver):
@@ -28,7 +27,8 @@ class Scpi(Driver):
 
     def measured(self, text: str) -> Decimal:
         """SCPI allows plain decimals too, but one cannot be told from a reading without its end."""
-        form = rf" *[+-]?[0-9]{{1,3}}(\.[0-9]+)?[Ee][+-][0-9]{{{self.exponent_digits}}} *"
+        mantissa = r"[+-]?([0-9]{1,3}|[0-9]{1,4}\.[0-9]+)"
+        form = rf" *{mantissa}[Ee][+-][0-9]{{{self.exponent_digits}}} *"
         number = number_in(text)
         # The codes for an overload and a time-out mean the same however they are spelt.
         if abs(number) < OVERLOAD and not re.fullmatch(form, text):
@@ -63,91 +63,60 @@ class Scpi(Driver):
         raise MeterError(template, command=spellings[0], error=ascii(errors[0][:100]))
 
 
-class ScpiSimulator(Simulator):
-    model: str
-
-    def __init__(self, emf: Callable[[], float], settings: SimpleNamespace) -> None:
-        super().__init__(emf, settings)
-        self.queue: list[str] = []
-
-    def answer(self, command: str) -> str:
-        command = command.upper().removeprefix(":")
-        if command == "*IDN?":
-            return f"labqms,{SIMULATED} {self.model},0,1\n"
-        if command == "SYST:ERR?":
-            return (self.queue.pop(0) if self.queue else '+0,"No error"') + "\n"
-        if command == "*CLS":
-            self.queue.clear()
-        elif (reply := self.obey(command)) is not None:
-            return reply and f"{reply}\n"
-        elif command not in ("", "*RST", "SYST:REM", "SYST:LOC"):
-            self.queue = [*self.queue[: LONGEST_ERROR_QUEUE - 1], '-113,"Undefined header"']
-        return ""
-
-    def obey(self, command: str) -> str | None:
-        """None for a command that it does not know."""
-        raise NotImplementedError
-
-
-class VoltmeterSimulator(ScpiSimulator):
-    model = "34401A"
-    is_high_impedance = False
-
-    def obey(self, command: str) -> str | None:
-        if command.startswith(("CONF:VOLT:DC", "MEAS:VOLT:DC?", "INP:IMP:AUTO ")):
-            self.is_high_impedance = command.endswith(" ON")
-        elif command != "READ?":
-            return None
-        if "?" not in command:
-            return ""
-        # At 10 MΩ the meter loads the electrode, here one of 1 MΩ.
-        volts = self.emf() / 1000 * (1 if self.is_high_impedance else 10 / 11)
-        return f"{volts if abs(volts) < 1000 else float(OVERLOAD):+.8E}"
-
-
 class Voltmeter(Scpi):
     name = "scpi-voltmeter"
     label = _("SCPI voltmeter")
-    description = _("A 34401A or its kin, or a Keithley 6514. Over a network, use port 5025.")
+    description = _(
+        "A 34401A or its kin, or a Keithley 6514, 6517 or DAQ6510. On a serial port, a new 34401A "
+        "needs 7E2 and DTR/DSR, and a 6514 needs CR. Over a network, use port 5025 and no pause."
+    )
     parameters = line_settings(frame="8n2")
-    simulator = VoltmeterSimulator
+    line_defaults = {"pause_s": 0.5}  # on a serial port, a 34401A is slow to listen again
+    simulator = simulators.VoltmeterSimulator
+    other_simulators = {
+        "34401a-serial": simulators.SerialVoltmeterSimulator,
+        "6514": simulators.ElectrometerSimulator,
+        "6517": simulators.UnitsElectrometerSimulator,
+        "daq6510": simulators.DataLoggerSimulator,
+    }
 
     def start(self) -> str:
         # A serial port needs it. If it is taken as an error, that is cleared with the old ones.
         self.line.send("SYST:REM")
         identity = self.identify()
         self.errors()
-        self.set("CONF:VOLT:DC")
-        if re.search(r"KEITHLEY.*651\d", identity, re.IGNORECASE):
+        self.set("CONF:VOLT:DC", 'SENS:FUNC "VOLT:DC"')
+        if re.search(r"KEITHLEY[^,]*,[^,]*\b651[47]", identity, re.IGNORECASE):
             self.set("SYST:ZCH OFF")  # its zero check shorts the input
         else:
             # After CONF, which puts the input back to 10 MΩ.
-            self.set("INP:IMP:AUTO ON", "VOLT:IMP:AUTO ON")
+            keithleys = ["SENS:VOLT:INP AUTO"] * ("KEITHLEY" in identity.upper())
+            self.set("INP:IMP:AUTO ON", "VOLT:IMP:AUTO ON", *keithleys)
         return identity
 
     def read(self) -> Reading:
         reply = self.line.ask("READ?")
-        first, *others = reply.split(",")
-        volts, time_and_status = self.measured(first), [number_in(each) for each in others]
-        if len(time_and_status) not in (0, 2):
+        if not (parts := WITH_UNIT.fullmatch(reply)):
             raise GarbledError(reply)
-        if abs(volts) >= OVERLOAD:
+        volts, others = self.measured(parts["number"]), (parts["others"] or "").split(",")[1:]
+        if parts["unit"]:  # the time, a counter and so on follow, but no second voltage may
+            is_one_reading = all(map(LABELLED.fullmatch, others))
+        else:  # the time and the status
+            is_one_reading = len([number_in(each) for each in others]) in (0, 2)
+        if not is_one_reading:
+            raise GarbledError(reply)
+        if abs(volts) >= OVERLOAD or parts["status"] == "O":
             raise OverloadError
+        if parts["status"] not in ("", "N"):
+            template = _(
+                "The meter marks its reading “%(status)s”, and not as a normal one. "
+                "Switch off its zero check, its relative mode and its limit test."
+            )
+            raise MeterError(template, status=parts["status"])
         return Reading(volts.scaleb(3), reply)
 
     def stop(self) -> None:
         self.line.send("SYST:LOC")
-
-
-class CounterSimulator(ScpiSimulator):
-    model = "53220A"
-
-    def obey(self, command: str) -> str | None:
-        if not command.startswith("MEAS:FREQ?"):
-            return "" if command.startswith("SYST:TIM ") else None
-        hertz = (self.emf() + self.settings.bias_mv) / float(mv_per_hz(self.settings))
-        mantissa, exponent = f"{hertz if hertz > 0 else float(NOT_A_NUMBER):+.14E}".split("E")
-        return f"{mantissa}E{int(exponent):+04}"
 
 
 class Counter(Scpi):
@@ -158,7 +127,7 @@ class Counter(Scpi):
         "Over a network, use port 5025."
     )
     parameters = (*VFC, *line_settings(timeout_s=5))
-    simulator = CounterSimulator
+    simulator = simulators.CounterSimulator
 
     def start(self) -> str:
         identity = self.identify()

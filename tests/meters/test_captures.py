@@ -14,11 +14,13 @@ from labqms.bench import capturing
 from labqms.bench.models import CapturedReading
 from labqms.jobs import services as jobs
 from labqms.jobs.models import Job
+from labqms.lab.services import store
 from labqms.languages.messages import translated
 from labqms.measurements.workflow import workflow as measuring
 from labqms.meters import capturing as watching
 from labqms.meters import services
 from labqms.meters.models import Capture, Link
+from labqms.pages.parameters import as_lines
 from labqms.sdk import registry
 from labqms.sdk.simulation import simulate
 from labqms.standards.services import set_meter_model
@@ -116,6 +118,20 @@ def test_a_meters_history_names_its_settings_as_the_form_does(lab):
     [change] = describe(history_of(lab.items["ion_meter"])[:1])[0].differences
     [line] = set(change.after.text.splitlines()) - set(change.before.text.splitlines())
     assert line == "Wait for a reply, at most, s: 3"
+
+
+def test_a_connection_from_before_the_newer_settings_works_and_keeps_its_history(lab, work):
+    with scripted(lambda command: steady()) as (address, _heard):
+        link = Link(meter=lab.items["ion_meter"], driver="adc", address=address)
+        link.driver_settings = as_lines(registry.driver("adc").item.parameters, TENTHS)
+        store(lab.manager, "lab.manage", link)
+        capturing.start(lab.verifier, work, "control_solution")
+        run_jobs()
+    assert control(work) == ["101.3"] * 3
+    services.save_link(lab.manager, link, TENTHS | {"terminator": "cr"}, "Another board")
+    [change] = describe(history_of(link.meter)[:1])[0].differences
+    assert "Baud rate: 9600" in change.before.text
+    assert "A command ends with: CR" in change.after.text
 
 
 def test_the_reading_across_the_resistor_is_taken_at_once(lab, stopwatch):

@@ -46,6 +46,7 @@ def meter(name, *replies, streamed=(), **settings):
 
     with socket.create_server(("127.0.0.1", 0)) as server:
         threading.Thread(target=converse, args=[server], daemon=True).start()
+        settings = {"pause_s": 0, **settings}
         with connect(chosen, f"socket://127.0.0.1:{server.getsockname()[1]}", settings) as opened:
             yield opened
 

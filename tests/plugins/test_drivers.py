@@ -26,7 +26,7 @@ def read(name, answer, greeting=b"", **settings):
     chosen = driver(name).item
     with (
         scripted(answer, chosen.terminator.encode(), greeting) as (address, heard),
-        connect(chosen, address, {"timeout_s": 0.5, **settings}) as meter,
+        connect(chosen, address, {"timeout_s": 0.5, "pause_s": 0, **settings}) as meter,
     ):
         return meter.read(), heard
 
@@ -193,7 +193,15 @@ def test_adc_over_a_pseudo_terminal():
 
 
 @pytest.mark.filterwarnings("ignore::DeprecationWarning:serial.rfc2217")
-def test_a_device_server_is_given_the_line_settings():
+@pytest.mark.parametrize(
+    ("given", "signals"),
+    [
+        ({}, {"dtr": True, "rts": True, "xonxoff": False, "rtscts": False}),
+        ({"dtr": "off", "flow_control": "rtscts"}, {"dtr": False, "rtscts": True}),
+        ({"rts": "off", "flow_control": "xonxoff"}, {"rts": False, "xonxoff": True}),
+    ],
+)
+def test_a_device_server_is_given_the_line_settings(given, signals):
     port = serial.serial_for_url("loop://")
 
     def serve(server):
@@ -206,6 +214,7 @@ def test_a_device_server_is_given_the_line_settings():
     with socket.create_server(("127.0.0.1", 0)) as server:
         threading.Thread(target=serve, args=[server], daemon=True).start()
         address = f"rfc2217://127.0.0.1:{server.getsockname()[1]}"
-        with connect(driver("adc").item, address, {"baud": 19200, "frame": "7E2"}) as meter:
+        with connect(driver("adc").item, address, {"baud": 19200, "frame": "7E2"} | given) as meter:
             assert meter.read().count == 3083
+    assert {name: getattr(port, name) for name in signals} == signals
     assert (port.baudrate, port.bytesize, port.parity, port.stopbits) == (19200, 7, "E", 2)

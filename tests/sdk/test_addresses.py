@@ -10,6 +10,7 @@ from labqms.sdk.addresses import check_address
     "address",
     [
         *("COM3", "com12", "/dev/ttyUSB0", "/dev/ttyS1", "/dev/cu.usbserial-A1"),
+        *("/dev/ttyCH341USB0", "/dev/ttyCH9344USB12", "/dev/ttyXR_USB0", "/dev/ttymxc2"),
         "/dev/serial/by-id/usb-FTDI_FT232R-if00-port0",
         *("socket://localhost:5025", "socket://127.0.0.2:1", "RFC2217://[::1]:7000"),
     ],

@@ -6,6 +6,7 @@ from labqms.meters import services
 from labqms.meters.models import Capture
 from labqms.pages.parameters import facts_of
 from labqms.sdk.registry import drivers
+from labqms.sdk.wiring import parameters_of
 from labqms.standards.models import Standard
 
 register = template.Library()
@@ -24,7 +25,7 @@ def connection_of(context: template.RequestContext, meter: Standard) -> dict[str
         panel |= {
             "link": link,
             "is_installed": installed is not None,
-            "settings": facts_of(installed.item.parameters if installed else (), link.given),
+            "settings": facts_of(parameters_of(installed.item) if installed else (), link.given),
             "disagreements": services.disagreements(link),
             "busy": Capture.objects.running().filter(meter=meter).first(),
         }

@@ -92,14 +92,6 @@ form.addEventListener("click", async ({ target }) => {
   }
 });
 
-// An emptied cell is an ordinary one again.
-form.addEventListener("saved", ({ target }) => {
-  if (!target.readOnly || target.dataset.saved) return;
-  target.readOnly = false;
-  target.closest(".cell").querySelector(".captured").remove();
-  target.focus();
-});
-
 bar.addEventListener("click", ({ target }) => {
   if (target.value === "close") bar.hidden = true;
   if (target.value === "cancel") post(cancelUrl).catch(() => say(bar.dataset.offline));

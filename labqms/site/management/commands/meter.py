@@ -45,6 +45,9 @@ class Command(LabCommand):
         read.add_argument("address", metavar="ADDRESS", help="a serial port, or socket://HOST:PORT")
         read.add_argument("--json", action="store_true", help="print the reading as JSON")
         simulate.add_argument("--port", type=port_number, default=0, help="default: a free one")
+        simulate.add_argument(
+            "--like", default="", metavar="NAME", help="behave as another meter, such as arduino"
+        )
         simulate.add_argument("--mv", type=millivolts, default=120, help="default: %(default)s")
 
     def handle(self, *args: Any, **options: Any) -> None:
@@ -84,7 +87,7 @@ class Command(LabCommand):
     def simulate(self, installed: registry.Installed, given: dict[str, str], options: Any) -> None:
         electrode, port = SettlingElectrode(options["mv"]), options["port"]
         try:
-            meter = SimulatedMeter(installed.item, electrode, given, port)
+            meter = SimulatedMeter(installed.item, electrode, given, port, options["like"])
         except OSError as error:
             raise CommandError(f"Cannot listen on port {port}: {error.strerror}.") from error
         with meter, suppress(KeyboardInterrupt):
