@@ -5,10 +5,12 @@ from contextlib import contextmanager
 from io import StringIO
 
 import pytest
+from django.core.files.uploadedfile import SimpleUploadedFile
 from django.core.management import CommandError, call_command
 from django.db import connection
 
 from labqms.audit.changes import exclusive
+from labqms.standards.models import Certificate
 from tests.api.caller import Caller, checked
 from tests.database import sql
 from tests.laboratory import PASSWORD
@@ -45,6 +47,11 @@ def long_import():
         thread.join()
 
 
+def filled_in(form):
+    values = {field.name: field.value() for field in form if field.name != "scan"}
+    return {name: value for name, value in values.items() if value is not None}
+
+
 def test_a_page_without_a_form_offers_to_send_the_same_again(lab, as_user):
     client = as_user(lab.manager)
     with long_import():
@@ -75,3 +82,34 @@ def test_saying_that_it_was_saved_does_not_wait_for_an_import(lab, as_user):
     saved = client.post("/customers/add/", {"name": "Waterworks"})
     with long_import():
         assert "Saved." in client.get(saved.url).text
+
+
+def test_a_form_comes_back_as_typed_with_its_file(lab, as_user):
+    client, certificate = as_user(lab.manager), Certificate.objects.filter(scan="").first()
+    url = f"/standards/{certificate.standard_id}/certificates/{certificate.pk}/"
+    typed = filled_in(client.get(url).context["form"]) | {"issuer": "Another", "reason": "A slip"}
+    with long_import():
+        answer = client.post(url, typed | {"scan": SimpleUploadedFile("a.pdf", b"%PDF-scan")})
+    assert (answer.status_code, BUSY in answer.text) == (503, True)
+    assert list(answer.context["form"].errors) == ["__all__"]
+    assert client.post(url, filled_in(answer.context["form"])).status_code == 302
+    certificate.refresh_from_db()
+    assert (certificate.issuer, certificate.scan.read()) == ("Another", b"%PDF-scan")
+
+
+def test_a_cell_of_the_worksheet_is_told_and_can_be_sent_again(lab, as_user):
+    client, work = as_user(lab.verifier), lab.start()
+    cell = {"name": "remarks", "value": "Typed meanwhile", "was": ""}
+    with long_import():
+        answer = client.post(work.url_of("cell"), cell)
+    assert (answer.status_code, BUSY in answer.json()["message"]) == (503, True)
+    assert client.post(work.url_of("cell"), cell).json()["outcome"] == "saved"
+
+
+@pytest.mark.parametrize("password", [PASSWORD, "a guess"])
+def test_a_login_is_not_half_made(lab, client, password):
+    with long_import():
+        answer = client.post("/login/", {"username": "verifier", "password": password})
+    assert (answer.status_code, BUSY in answer.text) == (503, True)
+    assert 'value="verifier"' in answer.text
+    assert client.get("/").status_code == 302
