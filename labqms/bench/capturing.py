@@ -35,7 +35,7 @@ def start(user: User, work: BenchWork, name: str, up_to: int = 0) -> Capture:
     """Fill the empty cells of a series, up to that many or as many as it needs; or one more."""
     workflow = workflows[type(work)]
     with change(user):
-        workflow.open_for_editing(user, work)
+        workflow.require_editable(user, work)  # a signature lapses only once a reading is kept
         worksheet = workflow.worksheet(work)
         if (series := worksheet.series().get(name)) is None:
             raise ValidationError(_("The worksheet has no such cell."))
@@ -95,7 +95,7 @@ def _keep(capture: Capture, liquid: Any, cell: str, taken: Taken) -> None:
     is_as_it_was = (
         series.cells[cell] is None and worksheet.chosen.get(series.solution_role) == liquid
     )
-    if not (is_as_it_was and work.is_on_the_bench):
+    if not (is_as_it_was and work.is_open):
         raise ValidationError(_("The worksheet changed while the meter was being read."))
     value, workflow = _value_of(taken, worksheet), workflows[type(work)]
     with change(user):

@@ -42,9 +42,7 @@ class Release:
 
     def restored(self, home, database_url):
         installation = self.installation(home, database_url)
-        for call in (("restore", self.folder / "backup.zip"), ("confirm-restore", "--yes")):
-            done = installation.run(*call)
-            assert done.returncode == 0, done.stderr
+        installation.move_in(self.folder / "backup.zip")
         return installation
 
     @contextmanager
