@@ -23,7 +23,7 @@ def counted_against(request: HttpRequest) -> str | None:
     if isinstance(address, IPv6Address):
         # One subscriber can use any address of a /64.
         return str(IPv6Network((int(address), 64), strict=False).network_address)
-    return address and str(address)
+    return str(address) if address else None
 
 
 def _parsed(text: str) -> IPv4Address | IPv6Address | None:
