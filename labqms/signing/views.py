@@ -144,6 +144,7 @@ class Amend(Step):
 
 
 class Void(Step):
+    template_name = "signing/void.html"
     title = button = pgettext_lazy("verb", "Void")
     intro = _(
         "The record and its documents are kept, marked void, and no longer count. "

@@ -8,7 +8,7 @@ from labqms.bench.documents import cited
 from labqms.signing.models import Document, DocumentKind
 from labqms.signing.past import as_it_was
 from labqms.verifications.models import Verification
-from labqms.verifications.standing import DECIDING, _order_of_work
+from labqms.verifications.standing import DECIDING, order_of_work
 
 
 class Annulments:
@@ -38,7 +38,7 @@ class Annulments:
             for each in then
             if each.kind == DocumentKind.NOTICE and each.status == Document.Status.ISSUED
         )
-        first = min(notices, key=lambda notice: _order_of_work(notice.record.work))
+        first = min(notices, key=lambda notice: order_of_work(notice.record.work))
         return annulled + (self._from_outside() if first == self.document else [])
 
     def _from_outside(self) -> list[str]:
