@@ -27,7 +27,7 @@ from labqms.schedule.authorisations import ends_of_authorisations, in_force
 from labqms.schedule.due import Due, Selection, falling_due
 from labqms.schedule.outlook import Need, Stock
 from labqms.sdk.registry import catalogue
-from labqms.signing.models import Document, State
+from labqms.signing.models import Document, Restore, State
 from labqms.signing.models.work import OPEN
 from labqms.standards.kinds import PREPARED, Kind
 from labqms.standards.models import Standard, Status
@@ -253,6 +253,9 @@ def of_software(lab: Lab, today: date) -> Iterator[Finding]:
         yield _one(_("The self-check failed"), _when(run.at), url)
     faulty = (plugin.name for plugin in catalogue().plugins if plugin.faults)
     yield from _found(_("The plugin is faulty"), faulty, page=lambda name: reverse("lab:plugins"))
+    if restore := Restore.objects.unconfirmed().first():
+        when = _when(restore.restored_at)
+        yield _one(_("A restore awaits confirmation"), when, restore.get_absolute_url())
     backup = Backup.objects.first()
     if backup is None or backup.at < clock.now() - BACKUP_LASTS:
         last = _when(backup.at) if backup else _("None yet.")

@@ -9,7 +9,7 @@ from django.utils.translation import gettext_lazy as _
 from labqms.lab.models import Customer, today
 from labqms.nonconformities import listing
 from labqms.nonconformities.models import Action, Impact, Nonconformity, Notification
-from labqms.pages.forms import ReasonForm, RecordForm, day_field, text_field
+from labqms.pages.forms import ReasonForm, RecordForm, day_field, text_field, validate_reason
 
 GOOD_RESULTS_OFFERED = 40
 Kind = Nonconformity.Kind
@@ -77,6 +77,7 @@ class DecisionForm(forms.Form):
     grounds = text_field(
         _("Grounds"),
         required=False,
+        validators=[validate_reason],
         help_text=_("Needed unless the result stands and the error would not change it."),
     )
 

@@ -88,11 +88,6 @@ def _potential_in(record: Record) -> dict[str, str]:
     return {"px": record.content["datasheet"]["potential"]["px"], "mv": f"{mean_mv:.2f}"}
 
 
-def first_notice(electrode: Electrode) -> Document | None:
-    documents = (document for _day, document in _findings(electrode))
-    return next((each for each in documents if each.kind == DocumentKind.NOTICE), None)
-
-
 def _findings(electrode: Electrode) -> list[tuple[date, Document]]:
     """Each certificate and notice that counts, in the order in which the work was done."""
     approved = sorted(electrode.verifications.filter(state=State.APPROVED), key=order_of_work)
