@@ -56,9 +56,9 @@ class Particulars(ABC):
     @abstractmethod
     def work(self) -> Facts: ...
 
+    @abstractmethod
     def findings(self) -> Facts:
         """What the work comes to, which is the first thing that a reader wants to know."""
-        return []
 
     @abstractmethod
     def results(self) -> dict[str, str]:

@@ -16,7 +16,7 @@ from labqms.languages.notation import localised
 from labqms.metrology import BudgetError
 from labqms.sdk import Parameter, Table
 from labqms.sdk.parameters import REQUIRED, clean
-from labqms.sdk.registry import drivers, uncertainty_models
+from labqms.sdk.registry import uncertainty_models
 
 MAX_TYPED = 20_000
 
@@ -95,10 +95,6 @@ def retold_lines(text: str, declared: Iterable[Iterable[Parameter]]) -> str:
 
 def retold_model_parameters(text: str) -> str:
     return retold_lines(text, (e.item.meter_parameters for e in uncertainty_models().values()))
-
-
-def retold_driver_settings(text: str) -> str:
-    return retold_lines(text, (each.item.parameters for each in drivers().values()))
 
 
 def model_facts(name: str, stored: Mapping[str, str]) -> list[tuple[str, str]]:

@@ -22,5 +22,5 @@ def remember(request: HttpRequest, address: str) -> None:
 def _fingerprint(request: HttpRequest) -> str:
     """Keyed, since the session is stored and a form may hold a password."""
     typed = sorted(each for each in request.POST.lists() if each[0] != "csrfmiddlewaretoken")
-    files = sorted((name, file.name, file.size) for name, file in request.FILES.dict().items())
+    files = [(file.name, file.size) for _name, chosen in request.FILES.lists() for file in chosen]
     return salted_hmac(__name__, repr((request.path, typed, files)), algorithm="sha256").hexdigest()

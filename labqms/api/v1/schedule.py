@@ -49,6 +49,9 @@ class Schedule(Resource):
         return self.get_paginated_response(self.get_serializer(page, many=True).data)
 
 
+TO_DO: Any = Prefetch("bookings", Booking.objects.to_do().select_related("electrode"), "to_do")
+
+
 def still_to_do(plan: Any) -> list[Electrode]:
     return [booking.electrode for booking in plan.to_do]
 
@@ -78,9 +81,7 @@ class BatchFilter(django_filters.FilterSet):
 class Batches(Editable):
     """Electrodes for one day and one verifier. Each leaves `electrodes` when it gets a verdict."""
 
-    queryset = Plan.objects.prefetch_related(
-        Prefetch("bookings", Booking.objects.to_do().select_related("electrode"), to_attr="to_do")
-    )
+    queryset = Plan.objects.prefetch_related(TO_DO)
     serializer_class = BatchSerializer
     filterset_class = BatchFilter
     permission = "lab.keep_records"

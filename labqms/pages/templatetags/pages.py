@@ -59,7 +59,7 @@ def noun(record: Model) -> str:
 @register.simple_tag(takes_context=True)
 def link(context: template.RequestContext, url: str, text: object) -> str:
     """For an address that code chose. It is plain text to a reader whom that page would refuse."""
-    page = getattr(resolve(urlsplit(url).path).func, "view_class", None)
+    page: Any = getattr(resolve(urlsplit(url).path).func, "view_class", None)
     needed = page().get_permission_required() if hasattr(page, "permission_required") else ()
     markup = '<a href="{url}">{text}</a>' if context["user"].has_perms(needed) else "{text}"
     return format_html(markup, url=url, text=text)
