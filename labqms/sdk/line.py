@@ -5,6 +5,7 @@ import time
 from collections.abc import Callable
 from contextlib import suppress
 from decimal import Decimal
+from typing import Any, cast
 
 import serial
 
@@ -185,7 +186,7 @@ class Line:
     def _wait_for_dsr(self) -> None:
         """pyserial leaves this handshake to the system, and only Windows has it."""
         deadline = time.monotonic() + self.timeout_s
-        while self._wiring.flow_control == "dsrdtr" and not self._open_port.dsr:
+        while self._wiring.flow_control == "dsrdtr" and not cast(Any, self._open_port).dsr:
             if time.monotonic() > deadline:
                 raise MeterError(_NOT_READY)
             time.sleep(TICK_S)

@@ -36,11 +36,13 @@ def test_run_plot_and_another_result_use_the_figures_that_are_shown(visitor):
     visitor.sees("Result: 10.0 ± 5.9")
     expect(page.get_by_label("To", exact=True)).to_have_value("7")
 
-    visitor.fill({SIZE: "many"}, then="Run")
+    visitor.fill({SIZE: "many"})
+    visitor.click("Run")
     visitor.sees("Enter a number")
     expect(page.get_by_label(SIZE)).to_have_value("many")
 
-    page.goto(f"{visitor.url}/budgets/models/adc-published/")
+    page.goto(f"{visitor.url}/budgets/models/adc/")
+    page.locator("#figures [name=counts]").fill("3083")
     visitor.click("Calculate")
     gain = page.locator("#figures [name=gain]")
     gain.fill("12")

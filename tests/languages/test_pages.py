@@ -28,7 +28,7 @@ MAY_HAVE = {
     "/lab/edit/": r"[A-Za-z]+",
     "/lab/numbering/": "number|year|yy",
     "/lab/numbering/protocol/": "number|year|yy",
-    "/budgets/formula/": "abs|cos|exp|log|pi|sin|sqrt|tan",
+    "/budgets/formula/": "abs|cos|exp|ln|log|pi|sin|sqrt|tan",
 }
 
 

@@ -222,7 +222,7 @@ def test_a_capture_that_starts_late_or_twice_reads_nothing(lab, work):
 def test_captures_have_a_queue_of_their_own(lab, work, monkeypatch):
     sent = []
     monkeypatch.setattr(jobs.current_app, "send_task", lambda *_, queue, **__: sent.append(queue))
-    workflow.submit(lab.verifier, lab.draft())
+    workflow.submit(lab.verifier, lab.draft(electrode=lab.add_electrode("Other")))
     connect(lab, "COM3")
     capturing.start(lab.verifier, work, "control_solution")
     for job in Job.objects.order_by("pk"):
