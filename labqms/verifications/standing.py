@@ -99,6 +99,3 @@ def _findings(electrode: Electrode) -> list[tuple[date, Document]]:
 def order_of_work(verification: Verification) -> tuple[date, int]:
     # Within one day, an amendment takes the place of the worksheet that it corrects.
     return verification.work_day, verification.original.pk
-
-
-_order_of_work = order_of_work
