@@ -7,6 +7,7 @@ from labqms.selfcheck.checks import CASES
 
 RECORDS, BUDGETS = CASES / "records", CASES / "budgets"
 REGISTERS = Path(__file__).parent / "examples" / "registers"
+UNTIDY = REGISTERS.with_name("untidy")
 
 
 def example(name="fluoride-fit", **changes):

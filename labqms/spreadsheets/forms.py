@@ -3,6 +3,7 @@ from typing import Any
 
 from django import forms
 from django.core.files.uploadedfile import UploadedFile
+from django.db.models import BLANK_CHOICE_DASH
 from django.utils.translation import gettext_lazy as _
 
 from labqms.pages.forms import MAX_TEXT
@@ -12,6 +13,8 @@ from labqms.workbooks import sheets
 from labqms.workbooks.decoding import ENCODINGS
 
 FROM_THE_FILE = ("", _("As the file shows"))
+# A form may have 1000 fields. Any further questions come once these are answered.
+QUERIES_SHOWN = 100
 
 
 class FileForm(forms.Form):
@@ -28,7 +31,7 @@ class FileForm(forms.Form):
 
 
 class OptionsForm(forms.Form):
-    """How to read the file. A column's list is named `column-KEY`."""
+    """How to read the file. A column's list is named `column-KEY`, and a query's `answer-KEY`."""
 
     sheet = forms.ChoiceField(label=_("Sheet"), required=False)
     heading_row = forms.IntegerField(
@@ -55,6 +58,17 @@ class OptionsForm(forms.Form):
     encoding = forms.ChoiceField(
         label=_("Encoding"), required=False, choices=[FROM_THE_FILE, *((e, e) for e in ENCODINGS)]
     )
+    separator = forms.ChoiceField(
+        label=_("Separator"),
+        required=False,
+        choices=[
+            FROM_THE_FILE,
+            ("comma", _("Comma")),
+            ("semicolon", _("Semicolon")),
+            ("tab", _("Tab")),
+            ("bar", _("Vertical bar")),
+        ],
+    )
 
     def __init__(
         self, kind: type[Importer], options: Options, preview: dict[str, Any], data: Any = None
@@ -67,12 +81,14 @@ class OptionsForm(forms.Form):
             "sheet": len(preview["sheets"]) > 1,
             "heading_row": kind.has_rows and preview["columns"],
             "encoding": not preview["sheets"],
+            "separator": not preview["sheets"],
         }
         self.fields = {
             name: field for name, field in self.fields.items() if applies.get(name, True)
         }
         self.settings = list(self.fields)
-        for name in preview["questions"]:
+        self._add_queries()
+        for name in self.open:
             # Its question stands at the top of the page, outside the form.
             self.fields[name].widget.attrs["form"] = "options"
         offered = [("", _("Not used")), *((field.name, field.title) for field in kind.fields)]
@@ -82,9 +98,30 @@ class OptionsForm(forms.Form):
                 label=label, choices=offered, required=False, initial=column["field"]
             )
 
+    def _add_queries(self) -> None:
+        questions, queries = self.preview["questions"], self.preview.get("queries", {})
+        self.open = {name: text for name, text in questions.items() if name in self.fields}
+        self.settled = []
+        for key in sorted(queries, key=lambda key: key not in questions)[:QUERIES_SHOWN]:
+            text, choices = queries[key]["text"], list(queries[key]["choices"].items())
+            self.fields[name := f"answer-{key}"] = forms.ChoiceField(
+                label=text,
+                choices=[*BLANK_CHOICE_DASH, *choices],
+                required=False,
+                initial=self.options.answers.get(key, ""),
+            )
+            if key in questions:
+                self.open[name] = ""
+            else:
+                self.settled.append(name)
+
     @property
     def asked(self) -> list[tuple[forms.BoundField, str]]:
-        return [(self[name], text) for name, text in self.preview["questions"].items()]
+        return [(self[name], text) for name, text in self.open.items()]
+
+    @property
+    def answered(self) -> list[forms.BoundField]:
+        return [self[name] for name in self.settled]
 
     @property
     def others(self) -> list[forms.BoundField]:
@@ -97,19 +134,28 @@ class OptionsForm(forms.Form):
     def chosen(self) -> Options:
         data = self.cleaned_data
         changed = {name: data[name] for name in self.changed_data if name in self.settings}
-        if "sheet" in changed:
+        if changed.keys() & {"sheet", "separator"}:
             changed["heading_row"] = changed.get("heading_row")
         if "heading_row" in changed:
-            return replace(self.options, **changed, mapping={})
+            return replace(self.options, **changed, mapping={}, answers={})
         corrected = {
             f":{name.removeprefix('column-')}": data[name]
             for name in self.changed_data
-            if name not in self.settings
+            if name.startswith("column-")
         }
-        if corrected:
+        answers = {
+            name.removeprefix("answer-"): data[name]
+            for name in self.changed_data
+            if name.startswith("answer-")
+        }
+        if corrected or answers:
             # A correction belongs to this sheet and these headings, whatever else is found next.
             changed |= {name: self.preview[name] for name in ("sheet", "heading_row")}
-        return replace(self.options, **changed, mapping={**self.options.mapping, **corrected})
+        mapping, answers = (
+            {**self.options.mapping, **corrected},
+            {**self.options.answers, **answers},
+        )
+        return replace(self.options, **changed, mapping=mapping, answers=answers)
 
 
 class ConfirmationForm(forms.Form):

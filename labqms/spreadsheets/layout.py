@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import islice, zip_longest
 from string import ascii_uppercase
 
@@ -11,14 +11,19 @@ from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
 from labqms.spelling import tidy, words_of
-from labqms.spreadsheets.fields import Field
+from labqms.spreadsheets.fields import Day, Field
+from labqms.spreadsheets.headings import terms_in
 from labqms.spreadsheets.options import Options
-from labqms.workbooks.sheets import Cell, Sheet
+from labqms.workbooks.sheets import MAX_COLUMNS, Cell, Sheet
 from labqms.workbooks.units import split_unit, unit_in, unit_named
 
 ROWS_SEARCHED = 50
 SAMPLES = 20
 LONGEST_HEADING = 200
+UNUSED = "unused"
+"""The answer that leaves a column out."""
+
+_BRACKETS = re.compile(r"\([^)]*\)|\[[^\]]*\]")
 
 
 @dataclass
@@ -29,6 +34,10 @@ class Column:
     heading: str
     samples: Sequence[Cell] = ()
     field: Field | None = None
+    is_guessed: bool = False
+    """Its heading is not one of its field's own."""
+    is_dismissed: bool = False
+    """The user has left it out, or has given its field to another column."""
 
     @cached_property
     def unit(self) -> str:
@@ -78,10 +87,15 @@ class Vocabulary:
                 self.vague.setdefault(words_of(heading), []).append(field)
         self.plain.pop("", None)
         self.vague.pop("", None)
-        if unknown := set(options.mapping.values()) - {"", *self.fields}:
+        answered = {
+            key.removeprefix("column"): "" if name == UNUSED else name
+            for key, name in options.answers.items()
+            if key.startswith("column:")
+        }
+        self.chosen, self.remembered = {**answered, **options.mapping}, options.remembered
+        if unknown := set(self.chosen.values()) - {"", *self.fields}:
             message = _("There is no field “%(name)s”. The fields are: %(names)s.")
             raise ValidationError(message % {"name": min(unknown), "names": ", ".join(self.fields)})
-        self.chosen, self.remembered = options.mapping, options.remembered
         self.chosen_headings = {words_of(heading) for heading in self.chosen} - {""}
 
     def score(self, headings: Iterable[str]) -> int:
@@ -95,26 +109,52 @@ class Vocabulary:
                 plain.add(field.name)
             elif self._vague_fields(heading):
                 vague.add(words)
+            elif cued := self._cued_fields(heading):
+                # A cell such as “Passed” would make a heading too, so it counts for less.
+                (plain if cued[0].cue.fits(heading) else vague).add(cued[0].name)
         return 2 * len(plain) + len(vague)
+
+    def judge(self, rows: Sequence[Sequence[str]]) -> int:
+        """The best score of a row, or of the first column. One heading alone proves nothing."""
+        lines = [*rows[:ROWS_SEARCHED], [row[0] for row in rows]]
+        best = max(self.score(map(as_heading, line[:MAX_COLUMNS])) for line in lines)
+        return best if best >= 3 else 0
 
     def settle(self, columns: Sequence[Column]) -> None:
         """Give each column its field: the user's choice, a remembered one, or its heading's."""
         settled = set()
         for wanted, name in self.chosen.items():
             for column in self._meant(wanted, columns):
-                column.field = self.fields.get(name)
+                column.field, column.is_dismissed = self.fields.get(name), not name
                 settled.add(column.key)
-        chosen = {column.field for column in columns}
+        chosen = {column.field for column in columns if column.field and not column.field.repeats}
         for column in (each for each in columns if each.key not in settled):
             before = self.remembered.get(words_of(column.heading))
             field = self._plain_field(column.heading) if before is None else self.fields.get(before)
             column.field = None if field in chosen else field
             if field or before is not None:
+                column.is_dismissed = not column.field
                 settled.add(column.key)
-        for column in (each for each in columns if each.key not in settled):
-            taken = {each.field for each in columns}
-            free = (field for field in self._vague_fields(column.heading) if field not in taken)
-            column.field = next((f for f in free if f.suits(column.unit, column.samples)), None)
+        # An empty column must not take a field from a full one, nor a vague one from a clear one.
+        rest = [column for column in columns if column.key not in settled]
+        clear = [each for each in rest if each.samples and not self._vague_fields(each.heading)]
+        rest.sort(key=lambda each: (each not in clear, not each.samples))
+        guesses = {column.key: self._guesses(column) for column in rest}
+        for column in rest:
+            taken = {each.field for each in columns if each.field and not each.field.repeats}
+            field = next((each for each in guesses[column.key] if each not in taken), None)
+            column.is_dismissed = not chosen.isdisjoint(guesses[column.key])
+            # Which of two dates is meant is for the user to say.
+            rivals = [each for each in clear if field in guesses[each.key]]
+            if not (isinstance(field, Day) and len(rivals) > 1):
+                column.field, column.is_guessed = field, True
+
+    def _guesses(self, column: Column) -> list[Field]:
+        heading, cells = column.heading, (column.unit, column.samples)
+        return [
+            *(field for field in self._vague_fields(heading) if field.suits(*cells)),
+            *(field for field in self._cued_fields(heading) if field.reads(*cells)),
+        ]
 
     def as_memory(self, columns: Iterable[Column]) -> dict[str, str]:
         """The user's corrections, by heading, for the next file."""
@@ -140,15 +180,29 @@ class Vocabulary:
     def _plain_field(self, heading: str) -> Field | None:
         return next((self.plain[w] for w in _readings(heading) if w in self.plain), None)
 
+    def _cued_fields(self, heading: str) -> list[Field]:
+        for words in _readings(heading):
+            if fields := [field for field in self.fields.values() if field.is_meant_by(words)]:
+                return fields
+        return []
+
     def _vague_fields(self, heading: str) -> list[Field]:
         return next((self.vague[w] for w in _readings(heading) if w in self.vague), [])
 
 
-def _readings(heading: str) -> Iterator[str]:
+@lru_cache(maxsize=4096)
+def _readings(heading: str) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(_each_reading(heading)))
+
+
+def _each_reading(heading: str) -> Iterator[str]:
     """The whole heading; without its unit or its brackets; each half of one in two languages."""
     yield words_of(heading)
+    yield words_of(re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z]|ID)", " ", heading))  # as in CalDueDate
     yield words_of(split_unit(heading)[0])
-    yield words_of(split_unit(re.sub(r"\([^)]*\)|\[[^\]]*\]", " ", heading).strip())[0])
+    # Those of “Calibration date (next)” and “Expiry (warranty)” change what it is.
+    if not terms_in(" ".join(_BRACKETS.findall(heading))) & {"next", "event"}:
+        yield words_of(split_unit(_BRACKETS.sub(" ", heading).strip())[0])
     halves = heading.split("/")
     if len(halves) == 2 and halves[0].isascii() != halves[1].isascii():
         yield from (words_of(split_unit(half.strip())[0]) for half in halves)

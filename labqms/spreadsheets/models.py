@@ -9,7 +9,12 @@ from labqms.lab.models import User
 from labqms.languages import phrases
 from labqms.languages.retelling import retold, term
 
-_SETTINGS = (gettext_noop("Encoding"), gettext_noop("Date order"), gettext_noop("Decimal mark"))
+_SETTINGS = (
+    gettext_noop("Encoding"),
+    gettext_noop("Date order"),
+    gettext_noop("Decimal mark"),
+    gettext_noop("Separator"),
+)
 
 
 def _retold_reading(text: str) -> str:

@@ -16,5 +16,8 @@ class Options:
     date_order: str = ""
     decimal: str = ""
     encoding: str = ""
+    separator: str = ""
+    answers: Mapping[str, str] = field(default_factory=dict)
+    """To the questions that a file raises about its own columns and rows, by their keys."""
     verifier: str = ""
     """The login name of whoever did the work on a worksheet."""

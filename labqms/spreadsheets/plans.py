@@ -1,6 +1,8 @@
 """What an import would do. Nothing is written until a plan with no faults is carried out."""
 
 import hashlib
+import re
+import zlib
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -49,6 +51,21 @@ class Remark(NamedTuple):
         return ": ".join(filter(None, parts))
 
 
+class Query(NamedTuple):
+    """A question about the file's own columns or rows, and its answer if it has one."""
+
+    remark: Remark
+    choices: dict[str, str]
+    answer: str
+
+
+class Part(NamedTuple):
+    """What one of a field's several columns says."""
+
+    value: Any
+    column: Column | None
+
+
 class Difference(NamedTuple):
     label: str
     old: str
@@ -64,6 +81,10 @@ class Row:
     record: Any = None
     differences: tuple[Difference, ...] = ()
 
+    def mark_as_new(self) -> None:
+        if self.outcome != Outcome.FAULTY:
+            self.outcome = Outcome.NEW
+
     def add(self, differences: list[Difference]) -> None:
         self.differences += tuple(differences)
         if differences and self.outcome == Outcome.UNCHANGED:
@@ -77,7 +98,11 @@ class Plan:
     faults: list[Remark] = field(default_factory=list)
     notes: list[Remark] = field(default_factory=list)
     questions: dict[str, Remark] = field(default_factory=dict)
-    """By the option that answers each."""
+    """Those that are open, by the option that answers each, or by its key among the answers."""
+    queries: dict[str, Query] = field(default_factory=dict)
+    answers: Mapping[str, str] = field(default_factory=dict)
+    captions: dict[int, str] = field(default_factory=dict)
+    """By row, the lines between the records."""
     writes: list[tuple[AuditedModel, int]] = field(default_factory=list)
     """Each record to save, after those that it refers to, with the row that it comes from."""
 
@@ -104,11 +129,32 @@ class Plan:
         remark = (place or Remark(""))._replace(text=question.text)
         self.questions.setdefault(question.option, remark)
 
-    def fault(self, row: Row, name: str, text: Any) -> None:
+    def answer_to(self, key: str, question: Remark, choices: dict[str, str]) -> str:
+        """Blank while it is open. An answer to `same` serves for `same:2`, `same:3` and so on."""
+        if key not in self.queries:
+            given = self.answers.get(key) or self.answers.get(key.partition(":")[0], "")
+            self.queries[key] = Query(question, choices, given if given in choices else "")
+            if given not in choices:
+                self.questions[key] = question
+        return self.queries[key].answer
+
+    def answer_for(
+        self, row: Row, name: str | Column, key: str, text: str, choices: dict[str, str]
+    ) -> str:
+        """The row waits for it."""
+        known = self.queries.get(key)
+        answer = (
+            known.answer if known else self.answer_to(key, self.remark(row, name, text), choices)
+        )
+        if not answer:
+            row.outcome = Outcome.FAULTY
+        return answer
+
+    def fault(self, row: Row, name: str | Column, text: Any) -> None:
         row.outcome = Outcome.FAULTY
         self.faults.append(self.remark(row, name, text))
 
-    def note(self, row: Row, name: str, text: Any) -> None:
+    def note(self, row: Row, name: str | Column, text: Any) -> None:
         self.notes.append(self.remark(row, name, text))
 
     def refuse(
@@ -119,13 +165,32 @@ class Plan:
             known = "" if name == NON_FIELD_ERRORS else (names or {}).get(name, name)
             self.fault(row, known, " ".join(ValidationError(errors).messages))
 
-    def remark(self, row: Row, name: str, text: Any) -> Remark:
+    def spelt(self, row: Row, name: str) -> str:
+        """The cell with its invisible characters, which alone tell some twins apart."""
         assert self.layout
-        if column := self.layout.column_of(name):
+        column = self.layout.column_of(name)
+        return str(self.layout.cell(row.number, column)).strip() if column else ""
+
+    def remark(self, row: Row, name: str | Column, text: Any) -> Remark:
+        assert self.layout
+        if column := name if isinstance(name, Column) else self.layout.column_of(name):
             return at(column, row.number, self.layout.cell(row.number, column), text)
-        if label := self.layout.labels.get(name):
+        if label := self.layout.labels.get(str(name)):
             text = f"{label}: {text}"
         return Remark(str(text), row.number)
+
+
+def yes_or_no() -> dict[str, str]:
+    return {"yes": _("Yes"), "no": _("No")}
+
+
+def key_of(topic: str, text: str) -> str:
+    """The key of a question about a text, fit to be typed on the command line."""
+    plain = re.sub(r"[\s!-,./:-@\[-`{-~]+", "-", text.lower()).strip("-")
+    # Punctuation is left out for the shell's sake, but “OK” and “OK?” must not share a key.
+    is_whole = plain.replace("-", " ") == text.lower()
+    mark = "" if is_whole else f"-{zlib.crc32(text.lower().encode()):08x}"[:5]
+    return f"{topic}:{plain}{mark}"
 
 
 def at(column: Column, row: int, cell: Cell, text: Any = "") -> Remark:
@@ -134,8 +199,15 @@ def at(column: Column, row: int, cell: Cell, text: Any = "") -> Remark:
 
 
 def assign(record: AuditedModel, values: Mapping[str, Any]) -> list[Difference]:
-    """Set the fields that differ. 101.3 is no change from 101.30: spreadsheets drop the zero."""
-    differences = []
+    """Set the fields that differ. 101.3 is no change from 101.30: spreadsheets drop the zero.
+
+    A record that is not saved yet is new as a whole, and has no differences.
+    """
+    differences: list[Difference] = []
+    if record._state.adding:
+        for name, value in values.items():
+            setattr(record, name, value)
+        return differences
     for name, value in values.items():
         if (old := getattr(record, name)) != value:
             setattr(record, name, value)

@@ -49,6 +49,10 @@ def preview_of(importing: Importing) -> dict[str, Any]:
             if kind.has_rows or column.field or column.samples
         ],
         "questions": {option: each.in_words("") for option, each in plan.questions.items()},
+        "queries": {
+            key: {"text": query.remark.in_words(""), "choices": query.choices}
+            for key, query in plan.queries.items()
+        },
         "notes": notes_in_words(plan.notes),
         "headings": [field.title for field in fields],
         "faulty": [list(fault) for fault in plan.faults],

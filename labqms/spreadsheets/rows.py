@@ -12,10 +12,10 @@ from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
 from labqms.spelling import words_of
-from labqms.spreadsheets.fields import Amount, Day, Field, Habits, Text
+from labqms.spreadsheets.fields import Amount, Day, Field, Habits, Noted, Text, Unread, is_no_number
 from labqms.spreadsheets.layout import Column, Layout, as_heading, units_in
 from labqms.spreadsheets.options import Options
-from labqms.spreadsheets.plans import Outcome, Plan, Remark, Row, at
+from labqms.spreadsheets.plans import Outcome, Part, Plan, Remark, Row, at
 from labqms.workbooks import dates, numbers
 from labqms.workbooks.sheets import Cell, OpenQuestionError, Sheet
 from labqms.workbooks.units import asides_in
@@ -28,11 +28,11 @@ def check_layout(plan: Plan, fields: Sequence[Field]) -> None:
     assert layout
     for field in fields:
         columns = [column for column in layout.used if column.field is field]
-        if len(columns) > 1:
+        if len(columns) > 1 and not field.repeats:
             message = _("%(columns)s all look like “%(field)s”. Choose one of them.")
             names = {"columns": ", ".join(map(str, columns)), "field": field.title}
             plan.faults.append(Remark(message % names))
-        elif field.is_required and not columns:
+        elif field.is_required and not (columns or layout.column_of(field.stand_in)):
             message = _("“%(field)s” (%(name)s) was not found. Choose where it is.")
             plan.faults.append(Remark(message % {"field": field.title, "name": field.name}))
     layout.is_settled = not plan.faults
@@ -58,7 +58,7 @@ def _note_asides(plan: Plan, column: Column) -> None:
             plan.notes.append(Remark(message % names))
 
 
-def read_rows(plan: Plan, options: Options) -> None:
+def read_rows(plan: Plan, fields: Sequence[Field], options: Options) -> None:
     layout = plan.layout
     assert layout
     plan.rows = [Row(number, {}) for number in _records(plan, layout)]
@@ -69,6 +69,22 @@ def read_rows(plan: Plan, options: Options) -> None:
     habits = habits_of(layout.sheet, layout.used, cells, options)
     for column in layout.used:
         _read_column(plan, column, cells[column.key], habits[column.key])
+    for field in fields:
+        if field.stand_in and layout.column_of(field.stand_in):
+            _stand_in(plan, field)
+
+
+def _stand_in(plan: Plan, field: Field) -> None:
+    for row in plan.rows:
+        own, other = row.values.get(field.name), row.values.get(field.stand_in)
+        if other and is_no_number(other):
+            del row.values[field.stand_in]
+            other = None
+        if other and (not own or is_no_number(own)):
+            row.values[field.name] = other
+            plan.note(row, field.stand_in, _("It stands in for the number that is lacking."))
+        elif not own and row.outcome != Outcome.FAULTY:
+            plan.fault(row, field.name, _("This is needed, and the cell is empty."))
 
 
 def habits_of(
@@ -92,7 +108,7 @@ def habits_of(
         proved = marks.get(column.key) or set().union(*marks.values())
         usual = {","} if sheet.separator == ";" else {"."}
         mark = "".join(proved or usual)
-        habits[column.key] = Habits(column.unit, sheet.epoch, order, mark)
+        habits[column.key] = Habits(column.unit, sheet.epoch, order, mark, heading=column.heading)
         if options.decimal:
             mark = numbers.MARKS[options.decimal]
             habits[column.key] = replace(habits[column.key], mark=mark, is_mark_certain=True)
@@ -143,6 +159,7 @@ def _records(plan: Plan, layout: Layout) -> Iterable[int]:
             continue  # numbered in advance, and never filled in
         is_total = _TOTAL.fullmatch(texts[0]) and (len(filled) < 3 or not keys.issubset(filled))
         if is_caption or is_total or not set(filled).intersection(used):
+            plan.captions[number] = texts[0]
             plan.notes.append(
                 Remark(_("Not a record, so it was left out."), number, cell=texts[0][:60])
             )
@@ -162,11 +179,15 @@ def _repeats(cells: Sequence[Cell], headings: Mapping[int, str]) -> bool:
 
 def _check_widths(plan: Plan, layout: Layout) -> None:
     """In CSV, a cell past the last heading most likely means that the row has slipped."""
-    width = len(layout.sheet.rows.get(layout.heading_row, ()))
+    sheet = layout.sheet
+    width = len(sheet.rows.get(layout.heading_row, ()))
+    # A heading row that ends in a separator has a last column with no name.
+    written = sheet.widths.get(layout.heading_row, width)
     if not layout.sheet.separator or not width or any(c.index >= width for c in layout.used):
         return
     for row in plan.rows:
-        if len(layout.sheet.rows[row.number]) > width:
+        filled = len(sheet.rows[row.number])
+        if filled > width and sheet.widths.get(row.number, filled) > written:
             message = _(
                 "It has more cells than there are headings. Put text that holds “%(separator)s” "
                 "in quotation marks, or give the last column a heading."
@@ -177,19 +198,28 @@ def _check_widths(plan: Plan, layout: Layout) -> None:
 def _read_column(plan: Plan, column: Column, cells: Sequence[Cell], habits: Habits) -> None:
     field = column.field
     assert field
+    assert plan.layout
+    is_needed = field.is_required and not plan.layout.column_of(field.stand_in)
     known: dict[tuple[Cell, type], Any] = {}
     for row, cell in zip(plan.rows, cells, strict=True):
         if (key := (cell, type(cell))) not in known:
             known[key] = attempt(field, cell, habits)
         value = known[key]
+        if isinstance(value, Noted):
+            plan.note(row, column, value.note)
+            value = value.value
+        elif isinstance(value, ValidationError) and field.is_lenient:
+            value = Unread(" ".join(value.messages))
         if isinstance(value, OpenQuestionError):
             row.outcome = Outcome.FAULTY
             plan.ask(value.question, at(column, row.number, cell))
         elif isinstance(value, ValidationError):
-            plan.fault(row, field.name, " ".join(value.messages))
+            plan.fault(row, column, " ".join(value.messages))
+        elif value is not None and field.repeats:
+            row.values.setdefault(field.name, []).append(Part(value, column))
         elif value is not None:
             row.values[field.name] = value
-        elif field.is_required:
+        elif is_needed:
             plan.fault(row, field.name, _("This is needed, and the cell is empty."))
     if text := _suspicion(field, [cell for cell, _type in known]):
         plan.notes.append(Remark(text, 0, column.key, column.heading))

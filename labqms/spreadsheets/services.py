@@ -100,6 +100,8 @@ class Importing:
                     self.source.data,
                     self.options.encoding,
                     lambda rows: self.progress("reading", rows),
+                    self.options.separator,
+                    self.importer.vocabulary.judge,
                 )
                 self.progress("checking", sum(len(sheet.rows) for sheet in self.sheets))
                 self.seen = Entry.objects.head()[0]
@@ -152,9 +154,12 @@ class Importing:
             _("Encoding"): layout.sheet.encoding,
             _("Date order"): options.date_order,
             _("Decimal mark"): options.decimal,
+            _("Separator"): options.separator,
         }
         columns = {str(each): each.field.title for each in layout.used if each.field}
-        return "\n".join(f"{name}: {how}" for name, how in (columns | settled).items() if how)
+        answers = {key: query.answer for key, query in self.plan.queries.items()}
+        lines = (columns | settled | answers).items()
+        return "\n".join(f"{name}: {how}" for name, how in lines if how)
 
 
 def _remembered(kind: str) -> dict[str, str]:

@@ -1,6 +1,7 @@
 """Dates as people and spreadsheets spell them."""
 
 import re
+from calendar import monthrange
 from collections.abc import Iterable
 from datetime import date, timedelta
 from typing import NamedTuple
@@ -8,6 +9,7 @@ from typing import NamedTuple
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
+from labqms.spelling import tidy
 from labqms.workbooks.sheets import Cell, Month, Number
 
 ORDERS = ("dmy", "mdy")
@@ -25,11 +27,15 @@ _TIME = re.compile(
     r"(?:t|,? )\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)? ?(?:[ap]m)? ?(?:z|utc|[+-]\d\d:?\d\d)?$"
 )
 _FILLER = re.compile(
-    r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? |^(?:до|від) |[«»\"']| of(?= )"
+    r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? |^(?:до|від|until|exp\.?:?) |[«»\"']| of(?= )"
     r"|(?<=\d)(?:st|nd|rd|th)\b|(?<=\d) ?(?:р|року|рік|г|года)\.?$|(?<=\d)\.$"
 )
 _PARTS = re.compile(
     r"(\d{1,4}(?!\d)|[^\W\d]+)([-./, ]*)(\d{1,2}(?!\d)|(?<![^\W\d])[^\W\d]+)[-./, ]*(\d{1,4})"
+)
+_MONTH_AND_YEAR = re.compile(
+    r"(?P<month>\d\d?(?!\d)|[^\W\d]{3,})[-./, ]*(?P<year>(?:19|20)\d\d)"
+    r"|(?P<first>(?:19|20)\d\d)[-./](?P<last>\d\d?)"
 )
 _DASHES = str.maketrans(dict.fromkeys("−–—‐‑", "-"))
 
@@ -61,7 +67,7 @@ def parse(cell: Cell, epoch: date | None = None) -> date | Open:
         )
     if isinstance(cell, date):
         return cell
-    text = " ".join(str(cell).lower().translate(_DASHES).split())
+    text = _plain(cell)
     if re.fullmatch(r"(?:19|20)\d{6}", text):
         return _day(int(text[:4]), int(text[4:6]), int(text[6:]))
     if re.fullmatch(r"\d{5}(?:[.,]\d+)?", text) and int(text[:5]) in DAY_NUMBERS:
@@ -76,6 +82,33 @@ def parse(cell: Cell, epoch: date | None = None) -> date | Open:
     if not (parts := _PARTS.fullmatch(_FILLER.sub("", _TIME.sub("", text)).strip())):
         raise _not_a_date()
     return _from_parts(*parts.groups())
+
+
+def end_of_month(cell: Cell) -> date | None:
+    """For a cell that names only a month. Its year needs four digits: 08/28 may be a day."""
+    if isinstance(cell, date):
+        year, month = (cell.year, cell.month) if isinstance(cell, Month) else (0, 0)
+    elif parts := _MONTH_AND_YEAR.fullmatch(_FILLER.sub("", _plain(cell)[:LONGEST]).strip()):
+        name = parts["month"] or parts["last"]
+        year = int(parts["year"] or parts["first"])
+        month = int(name) if name.isdecimal() else _MONTH_OF.get(name[:3], 0)
+    else:
+        return None
+    return date(year, month, monthrange(year, month)[1]) if 1 <= month <= 12 else None
+
+
+def looks_like_a_date(cell: Cell, or_number: bool = False) -> bool:
+    """`or_number` lets a spreadsheet's day number pass, which could as well be a price."""
+    if re.fullmatch(r"\d{5}", str(cell)):
+        return or_number and int(str(cell)) in DAY_NUMBERS
+    try:
+        return bool(end_of_month(cell) or parse(cell))
+    except ValidationError:
+        return bool(re.fullmatch(r"\d{1,4}([-./])\d\d\1\d{2,4}", str(cell).strip()))
+
+
+def _plain(cell: Cell) -> str:
+    return tidy(str(cell)).lower().translate(_DASHES)
 
 
 def orders_proved(dates: Iterable[object]) -> set[str]:

@@ -20,7 +20,8 @@ _SHOWN = re.compile(r"\D*(\d[\d\s.,]*?)(E[+-]\d+)?(\s*[^\d\s.,].*)?")
 def read(package: Package, intake: Intake) -> list[Sheet]:
     sheets, sheet, number, epoch = [], intake.new_sheet(), 1, date(1899, 12, 30)
     null_date, row, table = (f"{TABLE}{name}" for name in ("null-date", "table-row", "table"))
-    font, superscripts = f"{STYLE}text-properties", set()
+    font = f"{STYLE}text-properties"
+    superscripts: set[str] = set()
     package.weigh("content.xml")
     for element in package.elements("content.xml", font, null_date, row, table):
         if element.tag == row:

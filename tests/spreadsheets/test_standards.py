@@ -111,7 +111,6 @@ def test_a_crm_with_its_units_in_the_cells():
         ),
         ({"kind": "resistor", "value": "5 mV"}, "Choose one of: MΩ, kΩ"),
         ({"kind": "resistor", "value": "5 kΩ", "U": "1 mV"}, "cannot be turned into kΩ"),
-        ({"kind": "telescope"}, "This is not known"),
         ({"interval, years": "0"}, "Give the interval"),
     ],
 )
@@ -217,7 +216,7 @@ def test_one_figure_in_another_unit_does_not_relabel_the_other(cells):
     assert Certificate.objects.get().statement == "0.5 MΩ, U = 0.002 MΩ (k = 2)"
 
 
-@pytest.mark.parametrize("value", ["10-3", "1·10-3 mol/L", "500 ± 1 kΩ"])
+@pytest.mark.parametrize("value", ["10-3", "1·10-3 mol/L", "500 ± 1 ± 2 kΩ"])
 def test_a_second_number_is_no_unit(value):
     assert f"(value): “{value}”: Give one number" in rejected("standards", one(value=value))
 
@@ -236,8 +235,8 @@ def test_one_that_comes_in_out_of_use_is_not_usable_that_same_day(status):
 
 @pytest.mark.parametrize("status", ["Dropped on Monday", "❌"])
 def test_a_status_that_is_not_understood_makes_nothing_usable(status):
-    assert "the standard would be usable" in rejected("standards", one(**USABLE, status=status))
-    assert "not known, and was not used" in said(imported("standards", one(status=status)))
+    assert "This status is not known" in rejected("standards", one(**USABLE, status=status))
+    assert "This status is not known" in rejected("standards", one(status=status))
 
 
 @pytest.mark.parametrize(

@@ -22,6 +22,7 @@ from labqms.spreadsheets.services import Source
 from labqms.spreadsheets.views import ImportFilter
 from labqms.workbooks import dates, numbers, sheets
 from labqms.workbooks.decoding import ENCODINGS
+from labqms.workbooks.delimited import SEPARATORS
 
 
 class SpreadsheetSerializer(StrictSerializer):
@@ -30,7 +31,9 @@ class SpreadsheetSerializer(StrictSerializer):
 
 
 class OptionsSerializer(StrictSerializer):
-    """What is left out is worked out from the file. `mapping` leads from a heading to a field."""
+    """What is left out is worked out from the file. `mapping` leads from a heading to a field,
+    and `answers` from the key of a question to one of its `choices`. Send them all each time.
+    """
 
     sheet = serializers.CharField(max_length=200, required=False, trim_whitespace=False)
     heading_row = serializers.IntegerField(min_value=0, max_value=sheets.MAX_ROWS, required=False)
@@ -38,6 +41,8 @@ class OptionsSerializer(StrictSerializer):
     date_order = serializers.ChoiceField(list(dates.ORDERS), required=False)
     decimal = serializers.ChoiceField(list(numbers.MARKS), required=False)
     encoding = serializers.ChoiceField(list(ENCODINGS), required=False)
+    separator = serializers.ChoiceField(list(SEPARATORS), required=False)
+    answers = serializers.DictField(child=serializers.CharField(), required=False)
 
 
 class ConfirmationSerializer(StrictSerializer):
@@ -73,6 +78,7 @@ class PreviewSerializer(serializers.Serializer):
     sheet = serializers.CharField(allow_blank=True)
     columns = ColumnSerializer(many=True)
     questions = serializers.DictField(child=serializers.CharField())
+    choices = serializers.DictField(child=serializers.DictField(child=serializers.CharField()))
     notes = serializers.ListField(child=serializers.CharField())
     faults = FaultSerializer(many=True)
     differences = DifferenceSerializer(many=True)
@@ -84,7 +90,10 @@ class PreviewSerializer(serializers.Serializer):
             for row, record, changes in preview["changed"]
             for field, old, new in changes
         ]
-        return super().to_representation(preview | {"faults": faults, "differences": differences})
+        choices = {key: query["choices"] for key, query in preview.get("queries", {}).items()}
+        return super().to_representation(
+            preview | {"faults": faults, "differences": differences, "choices": choices}
+        )
 
 
 class UploadSerializer(serializers.Serializer):

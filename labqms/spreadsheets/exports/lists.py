@@ -60,7 +60,7 @@ def of_people(queryset: QuerySet) -> Table:
             p.roles,
             _authorisations(p),
             p.access_until,
-            p.is_active,
+            p.has_access,
         )
         for p in queryset
     )

@@ -11,7 +11,7 @@ from labqms.lab.models import today
 from labqms.languages.notation import SYMBOLS, symbol
 from labqms.signing.models import Document, DocumentKind, State
 from labqms.spreadsheets.fields import Field
-from labqms.spreadsheets.importers import datasheets, electrodes, standard_fields
+from labqms.spreadsheets.importers import datasheets, electrode_fields, electrodes, standard_fields
 from labqms.spreadsheets.importers.standards import StandardImporter
 from labqms.verifications.models import Verification
 from labqms.workbooks.tables import Table, Value
@@ -28,7 +28,9 @@ def _table(title: Any, fields: Sequence[Field], rows: Any) -> Table:
 
 
 def of_electrodes(queryset: QuerySet) -> Table:
-    return _table(electrodes.ElectrodeImporter.title, electrodes.FIELDS, _electrodes(queryset))
+    return _table(
+        electrodes.ElectrodeImporter.title, electrode_fields.EXPORTED, _electrodes(queryset)
+    )
 
 
 def _electrodes(queryset: QuerySet) -> Iterator[Sequence[Value]]:

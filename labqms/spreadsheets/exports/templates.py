@@ -9,7 +9,7 @@ from labqms.electrodes.models.electrode import STATUSES
 from labqms.lab.models import User, today
 from labqms.languages.notation import symbol
 from labqms.spreadsheets.exports.worksheet import WorksheetPage
-from labqms.spreadsheets.importers import IMPORTERS, datasheets, electrodes, standard_fields
+from labqms.spreadsheets.importers import IMPORTERS, datasheets, electrode_fields, standard_fields
 from labqms.standards.kinds import REGISTERED, UNITS
 from labqms.standards.models import Standard, Status
 from labqms.verifications.roles import ROLES
@@ -17,7 +17,7 @@ from labqms.workbooks.tables import Table
 from labqms.workbooks.writing import Book
 
 FIELDS = {
-    "electrodes": [field for field in electrodes.FIELDS if field.name != "due"],
+    "electrodes": [field for field in electrode_fields.EXPORTED if field.name != "due"],
     "datasheets": list(datasheets.STORED),
     "standards": list(standard_fields.EXPORTED),
 }
@@ -43,7 +43,7 @@ def template(kind: str) -> Book:
 def _at_hand() -> dict[str, list[str]]:
     in_date = Standard.objects.filter(~Q(valid_until__lt=today()), status=Status.IN_SERVICE)
     standards = list(in_date)
-    verifiers = User.objects.filter(is_verifier=True, is_active=True)
+    verifiers = User.objects.with_access().filter(is_verifier=True)
     return {
         "verifier": [person.name for person in verifiers],
         **{

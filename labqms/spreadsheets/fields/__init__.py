@@ -1,13 +1,24 @@
 """The fields of a register, and how each reads a cell."""
 
-from labqms.spreadsheets.fields.amounts import Amount, Figure, Interval, Limit, Quantity, Whole
-from labqms.spreadsheets.fields.base import Field, Habits, shown
+from labqms.spreadsheets.fields.amounts import (
+    Amount,
+    Certified,
+    Figure,
+    Limit,
+    Quantity,
+    Tolerance,
+    Whole,
+)
+from labqms.spreadsheets.fields.base import Field, Habits, Noted, Unread, shown
 from labqms.spreadsheets.fields.choices import Choice, Flag, Unknown, spelt
 from labqms.spreadsheets.fields.days import Day
-from labqms.spreadsheets.fields.texts import Notes, Serial, Text
+from labqms.spreadsheets.fields.intervals import Interval, Period
+from labqms.spreadsheets.fields.statuses import Meaning, Status
+from labqms.spreadsheets.fields.texts import Name, Notes, Serial, Text, is_no_number
 
 __all__ = [
     "Amount",
+    "Certified",
     "Choice",
     "Day",
     "Field",
@@ -16,12 +27,20 @@ __all__ = [
     "Habits",
     "Interval",
     "Limit",
+    "Meaning",
+    "Name",
+    "Noted",
     "Notes",
+    "Period",
     "Quantity",
     "Serial",
+    "Status",
     "Text",
+    "Tolerance",
     "Unknown",
+    "Unread",
     "Whole",
+    "is_no_number",
     "shown",
     "spelt",
 ]

@@ -7,16 +7,18 @@ from typing import Any, NamedTuple
 
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
-from django.utils.translation import ngettext
 
 from labqms import figures
 from labqms.spelling import tidy, words_of
 from labqms.spreadsheets.fields.base import Field, Habits
+from labqms.spreadsheets.headings import terms_in
 from labqms.workbooks import numbers, units
 from labqms.workbooks.sheets import Cell, Number, OpenQuestionError, Question
 
 _RANGE = re.compile(r"(?:from |від )?(.*?[^eE\s]) ?(?:\.{2,3}|…|÷| to | до |[-–—]) ?([-−]?\d.*)")
 _SECOND_NUMBER = re.compile(r"[±+\-−–—…/·*×xх(\s]+\d")
+_AROUND = re.compile(r"\(?(.+?) ?(?:±|\+/?-) ?(.+)")
+_COVERAGE = re.compile(r"[,;]? ?\(?\bk ?= ?([1-9](?:[.,]\d\d?)?)\)?$")
 _AT_MOST = re.compile(r"(?:≤|<=?|max\.?|at most|up to|до|не більше(?: ніж)?) ?(.+)")
 _AT_LEAST = re.compile(r"(?:≥|>=?|min\.?|at least|не менше(?: ніж)?) ?(.+)")
 
@@ -56,10 +58,15 @@ class Amount(Field):
 @dataclass(eq=False)
 class Figure(Amount):
     unit: str = field(default="", kw_only=True)
+    limits: str = field(default="", kw_only=True)
+    """The term for what it limits, if work is judged by it."""
 
     def parse(self, cell: str | date, habits: Habits) -> Any:
         number, unit = super().parse(cell, habits)
         return units.converted(number, unit, self.unit)
+
+    def may_be_in(self, heading: str, cells: Sequence[Cell]) -> bool:
+        return self.limits in terms_in(heading) and any(re.search(r"\d", str(c)) for c in cells)
 
     def suits(self, unit: str, samples: Sequence[Cell]) -> bool:
         # With a vague heading, only a unit tells which figure it is.
@@ -68,7 +75,7 @@ class Figure(Amount):
             units.converted(Decimal(1), unit, self.unit)
         except ValidationError:
             return False
-        return bool(is_named) and super().suits(unit, samples)
+        return bool(is_named or not self.unit) and super().suits(unit, samples)
 
 
 class Whole(Figure):
@@ -83,18 +90,42 @@ class Whole(Figure):
         self.rule.clean(value, None)
 
 
-class Interval(Figure):
-    """Between calibrations, in months."""
+class Statement(NamedTuple):
+    value: Quantity
+    expanded: Quantity | None = None
+    k: Decimal | None = None
 
-    def parse(self, cell: str | date, habits: Habits) -> int:
-        number, unit = Amount.parse(self, cell, habits)
-        months = number * {"years": 12, "months": 1}.get(unit or self.unit, 0)
-        if not 1 <= months <= 1200 or months != int(months):
-            raise ValidationError(_("Give the interval in years, or in whole months."))
-        return int(months)
+    def __str__(self) -> str:
+        return f"{self.value} ± {self.expanded}" if self.expanded else str(self.value)
 
-    def show(self, value: int) -> str:
-        return ngettext("%(months)s month", "%(months)s months", value) % {"months": value}
+
+class Certified(Amount):
+    """A certified value, alone or as in (1002 ± 5) mg/L, k = 2."""
+
+    def parse(self, cell: str | date, habits: Habits) -> Statement:
+        text = "" if isinstance(cell, date) else tidy(cell)[: numbers.LONGEST]
+        k = _COVERAGE.search(text)
+        if not (pair := _AROUND.fullmatch(_COVERAGE.sub("", text).replace(")", ""))):
+            return Statement(super().parse(cell, habits))
+        value, expanded = (Amount.parse(self, part, habits) for part in pair.groups())
+        if pair[1].rstrip()[-1].isdigit() and expanded.unit != "%":
+            value = value._replace(unit=expanded.unit)  # it is meant for both
+        if expanded.number <= 0:
+            raise ValidationError(_("Enter a number above 0."))
+        return Statement(value, expanded, figures.to_decimal(k[1]) if k else None)
+
+    def check(self, value: Statement) -> None:
+        super().check(value.value)
+
+
+class Tolerance(Amount):
+    """One limit or several, as in ±0.3 °C; ±2 %."""
+
+    def parse(self, cell: str | date, habits: Habits) -> list[Quantity]:
+        if isinstance(cell, date | Number):
+            return [super().parse(cell, habits)]
+        parts = re.split(r";|\n| / |, (?=±)", cell)
+        return [Amount.parse(self, part, habits) for part in parts if part.strip()]
 
 
 class Span(NamedTuple):
@@ -109,7 +140,7 @@ class Span(NamedTuple):
 class Limit(Figure):
     def parse(self, cell: str | date, habits: Habits) -> Span:
         text = "" if isinstance(cell, date | Number) else tidy(cell)[: numbers.LONGEST]
-        around = re.fullmatch(r"\(?(.+?) ?(?:±|\+/?-) ?(.+)", text.replace(")", ""))
+        around = _AROUND.fullmatch(text.replace(")", ""))
         if most := _AT_MOST.fullmatch(text.lower()):
             return Span(high=super().parse(most[1], habits))
         if least := _AT_LEAST.fullmatch(text.lower()):

@@ -2,7 +2,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from datetime import date
 from decimal import Decimal
-from typing import Any, ClassVar
+from typing import Any, ClassVar, NamedTuple
 
 from django.core.exceptions import ValidationError
 from django.db import models
@@ -13,6 +13,7 @@ from django.utils.translation import gettext as _
 from labqms import figures
 from labqms.languages import in_every_language
 from labqms.spelling import tidy, words_of
+from labqms.spreadsheets.headings import Cue
 from labqms.workbooks import tables
 from labqms.workbooks.sheets import Broken, Cell, OpenQuestionError
 
@@ -32,6 +33,20 @@ class Habits:
     """The date orders in use, apart for dates with dots and without."""
     mark: str = "."
     is_mark_certain: bool = False
+    heading: str = ""
+
+
+class Noted(NamedTuple):
+    """A value, and what the preview must say of how it was read."""
+
+    value: Any
+    note: str
+
+
+class Unread(NamedTuple):
+    """A cell that could not be read, and why. Its importer knows whether the row needs it."""
+
+    message: str
 
 
 @dataclass(eq=False)
@@ -41,11 +56,19 @@ class Field:
     headings: str = ""
     """Besides its name and label, with | between them."""
     _: KW_ONLY
+    cue: Cue = field(default_factory=Cue)
+    """Other headings that mean it by their words, if the column can be read so."""
     vague: str = ""
     """Headings that mean it only if nothing else does, and if the column suits it."""
     rule: Any = None
     """The model's field, whose validators it applies."""
     is_required: bool = False
+    stand_in: str = ""
+    """The field whose value serves where this required one has none."""
+    is_lenient: bool = False
+    """It gives an `Unread` in place of a fault."""
+    repeats: bool = False
+    """It may have several columns. A row then has a list of `Part`s for it."""
 
     number_format: ClassVar[str] = "General"
 
@@ -94,8 +117,11 @@ class Field:
     def check(self, value: Any) -> None:
         self.rule.run_validators(value)
 
-    def suits(self, unit: str, samples: Sequence[Cell]) -> bool:
-        """Whether most of a column with a vague heading can be read as this field."""
+    def is_meant_by(self, heading: str) -> bool:
+        return self.cue.fits(heading)
+
+    def reads(self, unit: str, samples: Sequence[Cell]) -> bool:
+        """Whether enough of a column can be read as this field. In a lenient one, any cell is."""
         read = 0
         for cell in samples:
             try:
@@ -105,7 +131,15 @@ class Field:
             except OpenQuestionError:
                 pass
             read += 1
-        return 2 * read >= len(samples)
+        return 2 * read >= len(samples) or (self.is_lenient and read > 0)
+
+    def suits(self, unit: str, samples: Sequence[Cell]) -> bool:
+        """Whether a column with a vague heading is this field."""
+        return self.reads(unit, samples)
+
+    def may_be_in(self, heading: str, cells: Sequence[Cell]) -> bool:
+        """Whether a column that is not used may hold this, and must not be dropped unasked."""
+        return False
 
     def show(self, value: Any) -> str:
         return shown(value)

@@ -28,7 +28,7 @@ class Choice(Field):
     def choices(self) -> dict[Any, str]:
         return {key: str(label) for key, label in self.offered()}
 
-    def _keys_for(self, text: str) -> list[Any]:
+    def keys_for(self, text: str) -> list[Any]:
         every, wanted = in_every_language(lambda: self.choices), _squeezed(text)
         # A label of ours means its own choice, even where people use it for another too.
         labelled = [
@@ -41,11 +41,11 @@ class Choice(Field):
     def says_something(self, text: str) -> bool:
         # Na and NA+ are sodium, and a bare NA is nothing.
         return super().says_something(text) or (
-            tidy(text) not in ("", "NA", "na") and bool(self._keys_for(text))
+            tidy(text) not in ("", "NA", "na") and bool(self.keys_for(text))
         )
 
     def parse(self, cell: str | date, habits: Habits) -> Any:
-        found, choices = self._keys_for(str(cell)), self.choices
+        found, choices = self.keys_for(str(cell)), self.choices
         if len(found) == 1:
             return found[0]
         if self.is_open:
@@ -57,8 +57,8 @@ class Choice(Field):
         """Being among the choices is the whole rule."""
 
     def suits(self, unit: str, samples: Sequence[Cell]) -> bool:
-        known = (self.read(c, Habits()) for c in samples if super(Choice, self).suits(unit, [c]))
-        return 2 * sum(not isinstance(each, Unknown) for each in known) > len(samples)
+        known = sum(bool(self.keys_for(str(cell))) for cell in samples)
+        return known > 0 if self.is_open else 2 * known > len(samples)
 
     def show(self, value: Any) -> str:
         return self.choices.get(value, str(value))

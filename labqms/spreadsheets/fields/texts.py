@@ -1,4 +1,5 @@
 import re
+from collections.abc import Sequence
 from datetime import date
 
 from django.core.exceptions import ValidationError
@@ -6,12 +7,25 @@ from django.core.validators import MaxLengthValidator
 from django.utils.translation import gettext as _
 
 from labqms.pages.forms import MAX_TEXT
-from labqms.spelling import bare_number, tidy, tidy_lines
+from labqms.spelling import bare_number, tidy, tidy_lines, words_of
 from labqms.spreadsheets.fields.base import Field, Habits
 from labqms.workbooks.formats import EXCEL_DIGITS
-from labqms.workbooks.sheets import Number, Verbatim, is_placeholder
+from labqms.workbooks.sheets import Cell, Number, Verbatim, is_placeholder
 
 _SHORTENED = re.compile(rf"\d[.,]\d+E\+\d\d|\d{{{EXCEL_DIGITS}}}0+")
+_NO_NUMBER = frozenset(
+    words_of(each).replace(" ", "")
+    for each in (
+        *("na", "nil", "tba", "tbc", "no serial", "no serial number", "no s/n", "no number"),
+        *("not available", "not applicable", "not marked", "unnumbered", "illegible", "missing"),
+        *("б/н", "б/№", "без номера", "без номеру", "без №", "не вказано", "не зазначено"),
+    )
+)
+
+
+def is_no_number(text: str) -> bool:
+    """Whether it only says that there is no number, and so tells one thing from no other."""
+    return is_placeholder(text) or words_of(text).replace(" ", "") in _NO_NUMBER
 
 
 class Text(Field):
@@ -32,7 +46,21 @@ class Text(Field):
         return tidy(cell)
 
 
+class Name(Text):
+    def suits(self, unit: str, samples: Sequence[Cell]) -> bool:
+        """A column “Item” may only number the rows."""
+        is_worded = not samples or any(re.search(r"[^\W\d]", str(cell)) for cell in samples)
+        return is_worded and super().suits(unit, samples)
+
+
 class Serial(Text):
+    def reads(self, unit: str, samples: Sequence[Cell]) -> bool:
+        """A “Certificate?” with yes and no under it holds no numbers."""
+        answers = {words_of(each) for each in ("yes", "no", "так", "ні", "true", "false")}
+        return answers.isdisjoint(words_of(str(c)) for c in samples) and super().reads(
+            unit, samples
+        )
+
     def parse(self, cell: str | date, habits: Habits) -> str:
         text = bare_number(super().parse(cell, habits))
         if _SHORTENED.fullmatch(text) and (isinstance(cell, Number) or "E" in text):

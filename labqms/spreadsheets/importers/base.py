@@ -1,18 +1,20 @@
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from functools import cached_property
 from typing import Any, ClassVar
 
+from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
 from labqms.audit.bulk import save_all
 from labqms.audit.changes import Actor
 from labqms.audit.models import AuditedModel
 from labqms.lab.models import today
-from labqms.spreadsheets import layout, rows
-from labqms.spreadsheets.fields import Field
+from labqms.spreadsheets import layout, leftovers, rows
+from labqms.spreadsheets.fields import Field, is_no_number
 from labqms.spreadsheets.options import Options
-from labqms.spreadsheets.plans import Outcome, Plan, Remark
+from labqms.spreadsheets.plans import Outcome, Plan, Remark, Row
 from labqms.workbooks.sheets import Sheet
 
 NAMES_LISTED = 8
@@ -35,7 +37,7 @@ class Importer(ABC):
     def __init__(self, options: Options, actor: Actor) -> None:
         self.options, self.actor = options, actor
         self.vocabulary = layout.Vocabulary(self.fields, options)
-        self.plan = Plan()
+        self.plan = Plan(answers=options.answers)
         self.today = today()
 
     @abstractmethod
@@ -61,7 +63,9 @@ class RegisterImporter(Importer):
         plan.layout = layout.find(sheets, self.vocabulary, self.options)
         rows.check_layout(plan, self.fields)
         if not plan.faults:
-            rows.read_rows(plan, self.options)
+            leftovers.ask_about_columns(plan, self.fields)
+            rows.read_rows(plan, self.fields, self.options)
+            leftovers.ask_about_captions(plan, self.fields)
             self.check_rows()
         plan.faults.sort(key=lambda fault: (fault.row, len(fault.column), fault.column))
 
@@ -71,6 +75,14 @@ class RegisterImporter(Importer):
 
     def carry_out(self, reason_for: Callable[[int], str]) -> None:
         save_all((record, reason_for(row)) for record, row in self.plan.writes)
+
+    @contextmanager
+    def faults_of(self, row: Row, names: Mapping[str, str]) -> Iterator[None]:
+        """A rule that is broken inside becomes a fault of the row."""
+        try:
+            yield
+        except ValidationError as error:
+            self.plan.refuse(row, error, names)
 
     def write_rows(self) -> None:
         wanted = (row for row in self.plan.rows if row.outcome in (Outcome.NEW, Outcome.CHANGED))
@@ -85,5 +97,10 @@ class RegisterImporter(Importer):
             self.plan.notes.append(Remark(message % {"names": listed}))
 
 
-def repeats(first_row: int) -> str:
-    return _("It repeats row %(row)s.") % {"row": first_row}
+def repeats(row: Row, first: Row) -> str:
+    """Why a row cannot be taken for a second one of the first's item."""
+    if is_no_number(row.values.get("serial", "1")):
+        message = _("With no number it cannot be told from row %(row)s. Give an inventory number.")
+    else:
+        message = _("It repeats row %(row)s.")
+    return message % {"row": first.number}

@@ -7,6 +7,7 @@ from django.utils.translation import gettext_lazy
 from labqms.electrodes.models import DataSheet, Electrode
 from labqms.electrodes.services import protect_ion
 from labqms.spreadsheets.fields import Choice, Figure, Flag, Limit, Text, Whole, spelt
+from labqms.spreadsheets.headings import Cue
 from labqms.spreadsheets.importers import catalogue
 from labqms.spreadsheets.importers.base import RegisterImporter, repeats
 from labqms.spreadsheets.plans import Outcome, Row, assign
@@ -16,10 +17,24 @@ BASIS_WORDS = {
     "standard": "DSTU|ДСТУ|стандарт|національний стандарт",
     "type_approval": "type description|затвердження типу|опис типу",
 }
+# The terms that a figure's heading needs, first the one for what it limits, and those it may have.
+CUES = {
+    "potential_mv": ("potential", "nominal value"),
+    "potential_limit_mv": ("potential tolerance|potential limit", "tolerance limit greatest"),
+    "slope_nominal": ("slope", "nominal value"),
+    "slope_limit": ("slope tolerance", "limit greatest"),
+    "slope_min": ("slope least", "limit value"),
+    "slope_max": ("slope greatest", "limit value"),
+    "linearity_limit_mv": ("linearity", "tolerance limit greatest"),
+    "resistance_min_mohm": ("resistance least", "limit value"),
+    "resistance_max_mohm": ("resistance greatest", "limit value"),
+}
 
 
 def _figure(name: str, unit: str, headings: str, kind: type[Figure] = Figure) -> Figure:
-    return kind.of(DataSheet, name, headings, unit=unit)
+    needs, also = CUES.get(name, ("", ""))
+    limits = needs.partition(" ")[0]
+    return kind.of(DataSheet, name, headings, unit=unit, cue=Cue(needs, also), limits=limits)
 
 
 STORED = (
@@ -103,6 +118,7 @@ RANGES = (
         "resistance_mohm",
         gettext_lazy("resistance, MΩ"),
         "resistance|опір|електричний опір",
+        cue=Cue("resistance", "limit value"),
         unit="MΩ",
     ),
     Limit(
@@ -127,15 +143,13 @@ class DataSheetImporter(RegisterImporter):
     watched = (DataSheet, Electrode)
 
     def check_rows(self) -> None:
-        self.catalogue = catalogue.Catalogue()
-        self.first_rows: dict[int, int] = {}
+        self.catalogue = catalogue.Catalogue(self.plan)
+        self.first_rows: dict[int, Row] = {}
         for row in self.plan.rows:
             origins = self._take_apart(row)
-            try:
+            with self.faults_of(row, origins):
                 if "model" in row.values:
                     self._check(row)
-            except ValidationError as error:
-                self.plan.refuse(row, error, origins)
         self.write_rows()
         self.note_all(
             _("Some limits are still missing, so these cannot be verified yet: %(names)s."),
@@ -171,8 +185,8 @@ class DataSheetImporter(RegisterImporter):
         if sheet is None:
             row.record = sheet = DataSheet(**values)
             self.catalogue.add(sheet)
-        if self.first_rows.setdefault(id(sheet), row.number) != row.number:
-            raise ValidationError({"model": repeats(self.first_rows[id(sheet)])})
+        if self.first_rows.setdefault(id(sheet), row) is not row:
+            raise ValidationError({"model": repeats(row, self.first_rows[id(sheet)])})
         if row.outcome == Outcome.FAULTY:
             return
         if sheet.pk:

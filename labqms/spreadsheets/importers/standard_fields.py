@@ -1,26 +1,33 @@
 """The columns of a register of standards, and what a standard's name tells of it."""
 
 import re
+from dataclasses import replace
+from functools import cache
 
 from django.utils.translation import gettext_lazy as _
 
 from labqms.lab.ions import ion_choices
 from labqms.sdk.registry import electrode_types
 from labqms.spelling import words_of
+from labqms.spreadsheets import fields, headings
 from labqms.spreadsheets.fields import (
     Amount,
+    Certified,
     Choice,
     Day,
     Figure,
     Flag,
-    Interval,
+    Meaning,
+    Name,
     Notes,
     Serial,
     Text,
+    Tolerance,
     Whole,
     spelt,
 )
-from labqms.spreadsheets.importers import catalogue
+from labqms.spreadsheets.headings import Cue
+from labqms.spreadsheets.importers import catalogue, news
 from labqms.standards.kinds import Kind
 from labqms.standards.models import Certificate, Standard, Status
 
@@ -41,56 +48,53 @@ KIND_WORDS = {
     Kind.BALANCE: "balance|ваги|терези|весы",
     Kind.FLASK: "flask|колба|колби",
 }
-STATUS_WORDS = {
-    Status.IN_SERVICE: "ok|active|in use|in date|valid|calibrated|fit|придатний|чинний|справний"
-    "|відкалібрований|повірений|в експлуатації|в роботі|робочий",
-    Status.QUARANTINED: f"quarantine|карантин|на карантині|{catalogue.UNFIT_WORDS}",
-    Status.AWAY: "in repair|repair|at calibration|в ремонті|на ремонті|на калібруванні|на повірці",
-    Status.RETIRED: "scrapped|disposed|written off|out of service|decommissioned|списаний|списано",
-}
+SOLUTION_WORDS = "solution|standard|розчин|стандарт|раствор"
 _OTHER_SUBSTANCE = re.compile(
     r"n|nitrogen|азот\w*|нітроген\w*|\w{3,}(?:ate|ide|ite|(?:ат|[иії][дт])[уа]?)", re.IGNORECASE
-)
-ERROR = "error|error limit|accuracy|tolerance|MPE|похибка|границя похибки|допустима похибка"
-INTERVAL = (
-    "interval|calibration interval|period|frequency|cycle|calibration cycle|інтервал|періодичність"
-    "|міжкалібрувальний інтервал|міжповірочний інтервал|періодичність калібрування"
 )
 
 
 def _figure(name: str, unit: str, headings: str = "", vague: str = "") -> Figure:
-    return Figure.of(Standard, name, headings, unit=unit, vague=vague)
+    return Figure.of(Standard, name, headings, unit=unit, vague=vague, is_lenient=True)
 
 
 IDENTITY = (
     Choice.of(
         Standard,
         "kind",
-        vague="type|category|вид|тип|категорія|вид ЗВТ",
+        vague="type|category|equipment type|instrument type|type of equipment|asset type"
+        "|вид|тип|категорія|вид ЗВТ|тип ЗВТ|тип обладнання|вид обладнання",
+        is_open=True,
         offered=lambda: Kind.choices,
         spellings=spelt({**KIND_WORDS, Kind.OTHER: "інше|інший"}),
     ),
-    Text.of(
+    Name.of(
         Standard,
         "name",
         "equipment|equipment name|instrument|instrument name|назва|найменування|назва ЗВТ"
         "|найменування ЗВТ|назва еталона|назва обладнання|найменування обладнання"
         "|еталон|обладнання",
-        vague="description|item|standard|опис|ЗВТ",
+        cue=headings.NAME,
+        vague="description|item|standard|asset|device|gauge|gage|tool|material|product"
+        "|item description|equipment description|instrument description|asset description"
+        "|опис|ЗВТ|прилад|устаткування",
     ),
     Serial.of(
         Standard,
         "serial",
-        f"{catalogue.SERIAL_HEADINGS}|batch|batch no|batch number|lot|lot no|lot number|партія"
-        "|номер партії|№ партії",
+        catalogue.SERIAL_HEADINGS,
+        cue=headings.SERIAL_OR_BATCH,
+        stand_in="inventory",
         vague="number|номер",
         is_required=True,
     ),
 )
 DETAILS = (
-    Text.of(Standard, "model", catalogue.MODEL_HEADINGS, vague="type|тип|тип ЗВТ"),
-    Text.of(Standard, "manufacturer", catalogue.MAKER_HEADINGS, vague="vendor|supplier"),
-    Text.of(Standard, "location", catalogue.LOCATION_HEADINGS),
+    Text.of(
+        Standard, "model", catalogue.MODEL_HEADINGS, cue=headings.MODEL, vague="type|тип|тип ЗВТ"
+    ),
+    Text.of(Standard, "manufacturer", catalogue.MAKER_HEADINGS, cue=headings.MAKER),
+    Text.of(Standard, "location", catalogue.LOCATION_HEADINGS, cue=headings.PLACE),
 )
 CERTIFICATE = (
     Serial.of(
@@ -102,6 +106,7 @@ CERTIFICATE = (
         "|сертифікат калібрування|свідоцтво про повірку",
         name="certificate",
         label=_("certificate"),
+        cue=headings.CERTIFICATE,
     ),
     Day(
         "calibrated",
@@ -110,27 +115,32 @@ CERTIFICATE = (
         "|last cal|cal date|issued on|certified|certificate date|дата калібрування|дата повірки"
         "|дата останнього калібрування|дата останньої повірки|дата атестації|дата свідоцтва"
         "|дата калібрування останнього|дата повірки останньої",
+        cue=headings.DONE_ON,
     ),
     Day(
         "valid_until",
         _("valid until"),
         "valid to|valid through|due|due date|next due|cal due|calibration due|next calibration"
         "|next calibration date|expiry|expiry date|expires|expiration date|чинне до|чинний до"
-        "|дійсне до|дійсний до|придатний до|термін дії|термін придатності|наступне калібрування"
+        "|дійсне до|дійсний до|придатний до|наступне калібрування"
         "|дата наступного калібрування|наступна повірка|дата наступної повірки"
         "|дата калібрування наступного|дата повірки наступної",
+        cue=headings.DUE_ON,
+        is_expiry=True,
     ),
     Text.of(
         Certificate,
         "issuer",
         "calibrated by|calibration laboratory|provider|ким видано|видав|виконавець"
         "|калібрувальна лабораторія|ким відкалібровано",
+        cue=headings.ISSUER,
     ),
     Text.of(Certificate, "traceability", "простежуваність"),
-    Amount.of(
+    Certified.of(
         Certificate,
         "value",
         "concentration|атестоване значення|значення|концентрація|дійсне значення",
+        cue=headings.CONCENTRATION,
     ),
     Text.of(Certificate, "unit", "units|одиниця|одиниці|одиниця вимірювання|од. вим."),
     Amount.of(
@@ -147,12 +157,13 @@ FIGURES = (
         Standard,
         "ion",
         catalogue.ION_HEADINGS,
+        cue=headings.ION,
         offered=ion_choices,
         spellings=catalogue.ion_spellings,
     ),
     Text.of(Standard, "adjuster", "ISA|буфер|регулятор іонної сили"),
     _figure("assigned_px", "pX", "pX"),
-    _figure("error_limit_mv", "mV", vague=ERROR),
+    _figure("error_limit_mv", "mV"),
     _figure(
         "resolution_mv", "mV", vague="resolution|дискретність|роздільна здатність|ціна поділки"
     ),
@@ -160,38 +171,52 @@ FIGURES = (
     _figure("nonlinearity_mv", "mV", "nonlinearity|нелінійність"),
     _figure("range_mohm", "MΩ", vague="range|top of the range|діапазон|верхня границя"),
     _figure("test_voltage_v", "V", "test voltage|випробувальна напруга|вимірювальна напруга"),
-    _figure("temperature_limit_c", "°C", "temperature error limit|похибка температури", ERROR),
+    _figure("temperature_limit_c", "°C", "temperature error limit|похибка температури"),
     _figure("humidity_limit_pct", "%", "humidity error limit|похибка вологості"),
-    _figure("pressure_limit_hpa", "hPa", "pressure error limit|похибка тиску", ERROR),
-    Whole.of(Standard, "accuracy_class", vague="class|клас|клас точності"),
-    _figure("mass_limit_mg", "mg", vague=ERROR),
+    _figure("pressure_limit_hpa", "hPa", "pressure error limit|похибка тиску"),
+    Whole.of(Standard, "accuracy_class", vague="class|клас|клас точності", is_lenient=True),
+    _figure("mass_limit_mg", "mg"),
     _figure("volume_limit_pct", "%", "похибка об'єму"),
 )
-STATUS = Choice.of(
+STATUS = fields.Status.of(
     Standard,
     "status",
     "state|стан|статус",
+    cue=headings.STATUS,
     offered=lambda: Status.choices,
-    spellings=spelt(STATUS_WORDS),
-    is_open=True,
+    meanings={
+        Status.IN_SERVICE: Meaning.IN_USE,
+        Status.QUARANTINED: Meaning.HELD,
+        Status.AWAY: Meaning.AWAY,
+        Status.RETIRED: Meaning.RETIRED,
+    },
 )
 EXTRAS = (
     Text.of(Standard, "firmware", "firmware version|версія ПЗ|прошивка"),
-    Notes.of(Standard, "notes", catalogue.NOTES_HEADINGS),
+    Notes.of(Standard, "notes", catalogue.NOTES_HEADINGS, cue=headings.NOTES),
 )
-INTERVALS = (
-    Interval("interval_years", _("interval, years"), vague=INTERVAL, unit="years"),
-    Interval("interval_months", _("interval, months"), vague=INTERVAL, unit="months"),
+# One column for every kind's error limit. Its unit and the row's kind tell which figure it is.
+TOLERANCE = Tolerance(
+    "tolerance", _("error limit"), cue=headings.TOLERANCE, is_lenient=True, repeats=True
 )
+LIMITS = tuple(field for field in FIGURES if isinstance(field, Figure) and "_limit_" in field.name)
+INVENTORY = replace(catalogue.INVENTORY, cue=Cue("inventory|id|tag number|batch", "number id tag"))
 EXPORTED = (*IDENTITY, *DETAILS, *CERTIFICATE, *FIGURES, STATUS, *EXTRAS)
+ALL = (*EXPORTED, INVENTORY, TOLERANCE, *news.INTERVALS)
+
+
+def has_a_word(name: str, starts: str) -> bool:
+    words = f" {words_of(name)}"
+    return any(f" {start}" in words for start in _as_words(starts))
+
+
+@cache
+def _as_words(starts: str) -> list[str]:
+    return [words_of(each) for each in starts.split("|")]
 
 
 def kind_named(name: str) -> Kind:
-    words = f" {words_of(name)}"
-    for kind, spellings in KIND_WORDS.items():
-        if any(f" {words_of(each)}" in words for each in spellings.split("|")):
-            return kind
-    return Kind.OTHER
+    return next((kind for kind in KIND_WORDS if has_a_word(name, KIND_WORDS[kind])), Kind.OTHER)
 
 
 def ion_named(name: str) -> str:

@@ -25,6 +25,7 @@ from labqms.spelling import as_it_looks
 from labqms.spreadsheets.fields import shown
 from labqms.spreadsheets.importers import worksheet_fields as lines
 from labqms.spreadsheets.importers.base import Importer
+from labqms.spreadsheets.importers.likeness import closest
 from labqms.spreadsheets.importers.worksheet import FilledWorksheet
 from labqms.spreadsheets.plans import Difference, Outcome, Remark, Row
 from labqms.standards.models import Standard
@@ -109,6 +110,8 @@ class VerificationImporter(Importer):
         ]
         if not found:
             raise ValidationError(_("No such electrode is in the register. Register it first."))
+        if len({each.datasheet_id for each in found}) == 1:
+            found = list(closest(found, lambda each: each.serial, values["serial"]))
         if len(found) > 1:
             raise ValidationError(_("Several electrodes have this number. Give the model too."))
         return found[0]

@@ -7,6 +7,7 @@ from django.utils.translation import gettext_lazy as _
 from labqms.bench.roles import POINTS
 from labqms.electrodes.models import Electrode
 from labqms.spreadsheets.fields import Choice, Day, Field, Figure, Flag, Notes, Serial, Text, spelt
+from labqms.spreadsheets.headings import MAKER, MODEL, SERIAL, Cue
 from labqms.spreadsheets.importers import catalogue
 from labqms.verifications.forms import OMISSIONS
 from labqms.verifications.models import Kind, Verification
@@ -54,10 +55,14 @@ def _role(name: str) -> Field:
 
 ELECTRODE = (
     Serial.of(
-        Electrode, "serial", f"{catalogue.SERIAL_HEADINGS}|electrode|електрод", is_required=True
+        Electrode,
+        "serial",
+        f"{catalogue.SERIAL_HEADINGS}|electrode|електрод",
+        cue=SERIAL,
+        is_required=True,
     ),
-    Text("model", _("model"), f"{catalogue.MODEL_HEADINGS}|type|тип|тип електрода"),
-    Text("manufacturer", _("manufacturer"), catalogue.MAKER_HEADINGS),
+    Text("model", _("model"), f"{catalogue.MODEL_HEADINGS}|type|тип|тип електрода", cue=MODEL),
+    Text("manufacturer", _("manufacturer"), catalogue.MAKER_HEADINGS, cue=MAKER),
 )
 VERIFIER = Text("verifier", _("verifier"), "verified by|technician|повірник|повірку виконав")
 PARTICULARS = (
@@ -65,6 +70,7 @@ PARTICULARS = (
         Verification,
         "work_day",
         "date|verified on|verification date|дата|дата повірки",
+        cue=Cue("calibration date"),
         is_required=True,
     ),
     Choice.of(

@@ -13,6 +13,7 @@ from labqms.spreadsheets.preview import notes_in_words
 from labqms.spreadsheets.services import Importing, Source
 from labqms.workbooks import dates, numbers
 from labqms.workbooks.decoding import ENCODINGS
+from labqms.workbooks.delimited import SEPARATORS
 from labqms.workbooks.sheets import MAX_MEGABYTES
 
 ANSWERS = {
@@ -27,6 +28,18 @@ def pair(text: str) -> tuple[str, str]:
     if not (equals and column.strip()):
         raise ArgumentTypeError("give COLUMN=FIELD, where COLUMN is a heading or a letter")
     return column.strip(), field.strip()
+
+
+def answer(text: str) -> tuple[str, str]:
+    key, _equals, choice = text.rpartition("=")
+    if not (key.strip() and choice.strip()):
+        raise ArgumentTypeError("give KEY=CHOICE, as the question shows them")
+    return key.strip(), choice.strip()
+
+
+def separator(text: str) -> str:
+    names = {sign: name for name, sign in SEPARATORS.items()} | {"\\t": "tab"}
+    return names.get(text, text)
 
 
 def row_number(text: str) -> int:
@@ -57,6 +70,15 @@ class Command(DataCommand):
         add("--date-order", choices=dates.ORDERS, default="")
         add("--decimal", choices=numbers.MARKS, default="", help="the decimal mark")
         add("--encoding", choices=ENCODINGS, type=str.lower, default="", metavar="NAME")
+        add("--separator", type=separator, choices=SEPARATORS, help="of CSV: its name, or itself")
+        add(
+            "--answer",
+            type=answer,
+            action="append",
+            default=[],
+            metavar="KEY=CHOICE",
+            help="the answer to a question about a column or a row",
+        )
         add("--verifier", default="", metavar="LOGIN", help="for a worksheet that names none")
         add("--reason", default="", help="for the audit trail, beside the file's name")
         add("--json", action="store_true", help="print the result as JSON")
@@ -66,7 +88,12 @@ class Command(DataCommand):
         with path.open("rb") as file:
             source = Source(path.name, file.read(MAX_MEGABYTES * 2**20 + 1))
         said = ("sheet", "heading_row", "date_order", "decimal", "encoding", "verifier")
-        chosen = Options(mapping=dict(options["map"]), **{name: options[name] for name in said})
+        chosen = Options(
+            mapping=dict(options["map"]),
+            answers=dict(options["answer"]),
+            separator=options["separator"] or "",
+            **{name: options[name] for name in said},
+        )
         importing = Importing(operating_system_account(), options["kind"], source, chosen)
         if not options["dry_run"]:
             importing.carry_out(options["reason"])
@@ -104,13 +131,22 @@ def _obstacles(plan: Plan) -> list[str]:
     sheet = plan.layout.sheet.name if plan.layout else ""
     return [
         *(fault.in_words(sheet) for fault in plan.faults),
-        *(f"{each.in_words(sheet)} Give {ANSWERS[name]}." for name, each in plan.questions.items()),
+        *(
+            f"{each.in_words(sheet)} Give {_how_to_answer(plan, name)}."
+            for name, each in plan.questions.items()
+        ),
         *(
             ["Say which column is which with --map COLUMN=FIELD."]
             if plan.layout and not plan.layout.is_settled
             else []
         ),
     ]
+
+
+def _how_to_answer(plan: Plan, key: str) -> str:
+    if key in ANSWERS:
+        return ANSWERS[key]
+    return " or ".join(f"--answer {key}={choice}" for choice in plan.queries[key].choices)
 
 
 def _as_json(plan: Plan, is_imported: bool) -> dict[str, Any]:
@@ -126,4 +162,5 @@ def _as_json(plan: Plan, is_imported: bool) -> dict[str, Any]:
         "faults": [fault._asdict() for fault in plan.faults],
         "notes": [note._asdict() for note in plan.notes],
         "questions": {name: question._asdict() for name, question in plan.questions.items()},
+        "choices": {key: query.choices for key, query in plan.queries.items()},
     }
