@@ -6,6 +6,7 @@ from decimal import Decimal
 from typing import Any
 
 from django.core.exceptions import ValidationError
+from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
@@ -49,8 +50,8 @@ class BenchWorkflow(Workflow[W]):
         """Guess the equipment, so that routine work needs only its readings."""
 
     @abstractmethod
-    def twins_of(self, work: W) -> Iterable[W]:
-        """Open work that this one, which is being started, would only duplicate."""
+    def alike(self, work: W) -> QuerySet[W]:
+        """The work with the same particulars as this one, which is being started."""
 
     def obstacles(self, work: W) -> list[str]:
         return self.worksheet(work).obstacles()
@@ -74,14 +75,17 @@ class BenchWorkflow(Workflow[W]):
             work.electrode.refresh_from_db()
             self.check_electrode(work)
             self.check_particulars(work)
-            for twin in self.twins_of(work):
-                message = _("%(name)s has already started this work. Finish or void that first.")
-                raise ValidationError(message % {"name": twin.author})
+            # A program may open several on purpose, but not while one is still blank.
+            drafts = self.alike(work).filter(state=State.DRAFT, amends=None, readings=None)
+            refuse_twins(each for each in drafts if self._has_no_entries(each))
             work.save()
             for role, standard in self.preselect(work).items():
                 use = row_of(work.uses, role=role)
                 use.standard, use.is_preselected = standard, True
                 use.save(action=gettext_noop("preselected"))
+
+    def _has_no_entries(self, work: W) -> bool:
+        return all(getattr(work, name) in (None, "") for name in self.entry_fields)
 
     def enter(self, user: User, work: W, reason: str = "", **values: object) -> None:
         """Set particulars, such as the day, or entries, such as the humidity."""
@@ -137,6 +141,12 @@ class BenchWorkflow(Workflow[W]):
         for captured in work.captured:
             _saved_copy(captured, subject=draft.audit_key)
         return draft
+
+
+def refuse_twins(twins: Iterable[BenchWork]) -> None:
+    for twin in twins:
+        message = _("%(name)s has already started this work. Finish or void that first.")
+        raise ValidationError(message % {"name": twin.author})
 
 
 def _guard_a_captured_reading(work: BenchWork, cell: str, new: object) -> None:

@@ -105,8 +105,10 @@ class Measurement(BenchWork):
     @property
     def lost_verification(self) -> Verification | None:
         """The one under which the electrode was used, if none of that day stands any more."""
+        if (day := self.verified_on) is None:
+            return None
         certifying = self.electrode.verifications.filter(
-            work_day=self.verified_on, record__documents__kind=DocumentKind.CERTIFICATE
+            work_day=day, record__documents__kind=DocumentKind.CERTIFICATE
         )
         last = {each.state: each for each in certifying.order_by("pk")}
         if State.APPROVED in last:

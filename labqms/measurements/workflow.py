@@ -1,10 +1,10 @@
 """The life of a measurement. Its signing, amending and voiding are a verification's too."""
 
-from collections.abc import Iterable
 from decimal import Decimal
 from typing import Any
 
 from django.core.exceptions import ValidationError
+from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
 from labqms.audit.changes import change
@@ -23,7 +23,7 @@ from labqms.measurements.worksheet import MeasurementWorksheet
 from labqms.procedure import evaluate_measurement, parse_measurement
 from labqms.procedure.measurement.methods import CALIBRATED_MODEL
 from labqms.signing.documents import Contents
-from labqms.signing.models import Document, DocumentKind, Record, Signature, State
+from labqms.signing.models import Document, DocumentKind, Record, Signature
 from labqms.standards.models import Standard
 
 
@@ -53,11 +53,10 @@ class MeasurementWorkflow(BenchWorkflow[Measurement]):
         if work.pk and "readings_in" in work.touched_fields() and any(worksheet.readings.values()):
             raise ValidationError({"readings_in": _("Readings have been taken in the other unit.")})
 
-    def twins_of(self, work: Measurement) -> Iterable[Measurement]:
-        """One electrode may measure several series in a day, so only an empty one is a twin."""
+    def alike(self, work: Measurement) -> QuerySet[Measurement]:
         same = ("verifier", "work_day", "kind", "readings_in", "customer")
         return work.electrode.measurements.filter(
-            state=State.DRAFT, readings=None, samples=None, **{n: getattr(work, n) for n in same}
+            samples=None, **{name: getattr(work, name) for name in same}
         )
 
     def preselect(self, work: Measurement) -> dict[str, Standard]:

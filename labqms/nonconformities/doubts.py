@@ -11,9 +11,7 @@ from labqms.electrodes.models import Electrode
 from labqms.measurements.models import Measurement
 from labqms.nonconformities import holds, listing
 from labqms.nonconformities.models import Impact, Nonconformity
-from labqms.signing.models import State
-from labqms.traceability.reliance import certified, verification_behind
-from labqms.verifications.standing import order_of_work
+from labqms.traceability.reliance import verification_behind, verification_of
 
 Decision = Impact.Decision
 
@@ -49,8 +47,8 @@ class Ruling(NamedTuple):
             Way.NOTHING_YET: _("This work relied on an item that %(code)s puts in doubt."),
         }[self.way] % {"code": self.nonconformity.code}
         if not self.decision:
-            return f"{listed} {_('No decision has been made on it yet.')}"
-        return f"{listed} {_('Decision')}: {Decision(self.decision).label}."
+            return listed + " " + _("No decision has been made on it yet.")
+        return listed + " " + _("Decision") + f": {Decision(self.decision).label}."
 
 
 def rulings_on(work: Any) -> list[Ruling]:
@@ -110,8 +108,7 @@ def has_lost_its_verification(work: Any) -> bool:
 
 def doubts_about(electrode: Electrode) -> list[Ruling]:
     """Those on the verification by which it is in date."""
-    running = electrode.verifications.filter(state=State.APPROVED, work_day=electrode.verified_on)
-    latest = max(certified(running), key=order_of_work, default=None)
+    latest = verification_of(electrode, electrode.verified_on)
     return [each for each in rulings_on(latest) if each.is_doubt] if latest else []
 
 

@@ -115,7 +115,7 @@ def _recall_before_an_order(electrode: Electrode) -> dict[str, date | None]:
     cause = earlier.exclude(model=entry.model).last()
     if cause is None or cause.model != Impact._meta.label_lower:
         return {}
-    if Impact.objects.get(pk=cause.object_id).nonconformity.code != entry.reason:
+    if Impact.objects.get(pk=cause.object_id or 0).nonconformity.code != entry.reason:
         return {}
     before = json.loads(entry.before)
     return {n: before[n] and date.fromisoformat(before[n]) for n in RECALL if n in before}

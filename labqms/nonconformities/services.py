@@ -23,7 +23,6 @@ from labqms.signing.models import Record
 from labqms.standards.models import Status
 from labqms.standards.services import acting_user
 from labqms.traceability.reliance import measurements_bereft_of
-from labqms.verifications.models import Verification
 
 Decision, Effect, State = Impact.Decision, Impact.Effect, Nonconformity.State
 
@@ -64,7 +63,7 @@ def open_nonconformity(nonconformity: Nonconformity) -> None:
     _follow_up(nonconformity)
 
 
-def follow_up_a_verification(verification: Verification, **signal: Any) -> None:
+def follow_up_a_verification(verification: Any, **signal: Any) -> None:
     """Its approval or voiding may put samples in doubt, answer an order to repeat, or undo that."""
     _follow_up_failures(verification.electrode)
     for work in filter(None, (verification, verification.amends)):

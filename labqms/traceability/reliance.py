@@ -81,12 +81,19 @@ def certified(verifications: QuerySet[Verification]) -> QuerySet[Verification]:
     return verifications.filter(record__documents__kind=DocumentKind.CERTIFICATE)
 
 
+def verification_of(electrode: Electrode, day: date | None) -> Verification | None:
+    """The last one of that day whose certificate stands."""
+    if day is None:
+        return None
+    of_that_day = electrode.verifications.filter(state=State.APPROVED, work_day=day)
+    return max(certified(of_that_day), key=order_of_work, default=None)
+
+
 def verification_behind(measurement: Measurement) -> Verification | None:
     """The approved one under which its electrode was used."""
     about = measurement.record and measurement.record.content["about"]
     day = _verified_on(about, measurement.electrode_id, measurement.work_day)
-    of_that_day = measurement.electrode.verifications.filter(state=State.APPROVED, work_day=day)
-    return max(certified(of_that_day), key=order_of_work, default=None)
+    return verification_of(measurement.electrode, day)
 
 
 def measurements_resting_only_on(work: Any) -> list[Measurement]:

@@ -43,5 +43,6 @@ class Start(RecordPage):
         return super().get_context_data(already_open=already, **kwargs)
 
     def perform(self, form: ParticularsForm) -> str:
+        workflow.refuse_a_second(form.instance)
         workflow.start(self.user, form.instance)
         return str(form.instance.url_of("worksheet"))

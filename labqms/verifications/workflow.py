@@ -1,14 +1,14 @@
 """The life of a verification, from its worksheet to its effect on the electrode."""
 
-from collections.abc import Iterable
 from decimal import Decimal
 from typing import Any
 
 from django.core.exceptions import ValidationError
+from django.db.models import QuerySet
 
 from labqms.audit.changes import change
 from labqms.bench.roles import POINTS
-from labqms.bench.workflow import BenchWorkflow, row_of
+from labqms.bench.workflow import BenchWorkflow, refuse_twins, row_of
 from labqms.lab.models import Activity, User
 from labqms.procedure import evaluate, parse_record
 from labqms.signing.documents import Contents
@@ -60,12 +60,13 @@ class VerificationWorkflow(BenchWorkflow[Verification]):
         if obstacles := list(self.worksheet(work).obstacles_of_the_datasheet()):
             raise ValidationError(obstacles)
 
-    def twins_of(self, work: Verification) -> Iterable[Verification]:
-        """Work that cannot be approved leaves room for its repeat."""
-        alike = work.electrode.verifications.filter(
-            state__in=OPEN, work_day=work.work_day, kind=work.kind, amends=None
-        )
-        return (v for v in alike if v.verdict != "invalid" and not self.objections_to(v))
+    def alike(self, work: Verification) -> QuerySet[Verification]:
+        return work.electrode.verifications.filter(work_day=work.work_day, kind=work.kind)
+
+    def refuse_a_second(self, work: Verification) -> None:
+        """At the bench, one is enough. Work that cannot be approved leaves room for its repeat."""
+        under_way = self.alike(work).filter(state__in=OPEN, amends=None)
+        refuse_twins(v for v in under_way if v.verdict != "invalid" and not self.objections_to(v))
 
     def preselect(self, work: Verification) -> dict[str, Standard]:
         return preselect(self.worksheet(work))

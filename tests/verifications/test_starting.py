@@ -4,6 +4,7 @@ from threading import Barrier
 import pytest
 from django.core.exceptions import ValidationError
 from django.db import connections
+from django.urls import reverse
 
 from labqms.electrodes.models import Electrode
 from labqms.electrodes.services import save_electrode
@@ -40,6 +41,15 @@ def test_another_day_or_a_voided_start_is_no_twin(lab):
     lab.void(lab.start())
     lab.start()
     assert Verification.objects.count() == 3
+
+
+def test_the_page_refuses_a_second_worksheet_unless_the_first_is_in_doubt(lab, as_user):
+    lab.draft(day="2027-03-12")
+    client, url = as_user(lab.verifier), reverse("verifications:start", args=[lab.electrode.pk])
+    particulars = {"kind": "periodic", "work_day": "2027-03-12"}
+    assert "has already started this work" in client.post(url, particulars).text
+    lab.report("stopwatch")
+    assert client.post(url, particulars).status_code == 302
 
 
 def test_only_an_empty_measurement_is_a_twin(lab):

@@ -1,6 +1,6 @@
 import json
 from functools import cached_property
-from typing import Any, Self
+from typing import Any
 
 from django.apps import apps
 from django.db import models
@@ -145,7 +145,7 @@ class SignedWork(AuditedModel):
         abstract = True
 
     @property
-    def original(self) -> Self:
+    def original(self) -> Any:
         """The work that a line of amendments began with."""
         return self.amends.original if self.amends else self
 
