@@ -108,7 +108,7 @@ def of_people(lab: Lab, today: date) -> Iterator[Finding]:
     covered = {(each.person_id, each.activity == Activity.VERIFY) for each in granted}
     never = (
         person
-        for person in User.objects.filter(is_active=True)
+        for person in User.objects.with_access()
         if (person.is_verifier and (person.pk, True) not in covered)
         or (person.is_approver and (person.pk, False) not in covered)
     )

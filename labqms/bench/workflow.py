@@ -85,7 +85,8 @@ class BenchWorkflow(Workflow[W]):
                 use.save(action=gettext_noop("preselected"))
 
     def _has_no_entries(self, work: W) -> bool:
-        return all(getattr(work, name) in (None, "") for name in self.entry_fields)
+        is_blank = all(getattr(work, name) in (None, "") for name in self.entry_fields)
+        return is_blank and not work.uses.filter(is_preselected=False).exists()
 
     def enter(self, user: User, work: W, reason: str = "", **values: object) -> None:
         """Set particulars, such as the day, or entries, such as the humidity."""

@@ -46,9 +46,10 @@ class Ruling(NamedTuple):
             Way.VERIFICATION: _("The electrode's verification is listed in %(code)s."),
             Way.NOTHING_YET: _("This work relied on an item that %(code)s puts in doubt."),
         }[self.way] % {"code": self.nonconformity.code}
-        if not self.decision:
-            return listed + " " + _("No decision has been made on it yet.")
-        return listed + " " + _("Decision") + f": {Decision(self.decision).label}."
+        decided = _("No decision has been made on it yet.")
+        if self.decision:
+            decided = _("Decision: %(decision)s.") % {"decision": Decision(self.decision).label}
+        return f"{listed} {decided}"
 
 
 def rulings_on(work: Any) -> list[Ruling]:
