@@ -130,11 +130,15 @@ def test_a_crm_may_take_a_third_of_the_potential_limit(lab):
         workflow.choose(lab.verifier, lab.start(), "solution_4", lab.solutions[0])
 
 
+def started(lab, serial):
+    return lab.start(electrode=lab.add_electrode(serial))
+
+
 def test_a_waiver_admits_an_item_and_is_printed(lab):
     thermometer = lab.items["thermometer"]
     lab.edit(thermometer, standards.save_standard, temperature_limit_c="0.15")
     with refused("is 0.15, and the procedure asks for at most 0.1"):
-        workflow.choose(lab.verifier, lab.start(), "thermometer", thermometer)
+        workflow.choose(lab.verifier, started(lab, "2"), "thermometer", thermometer)
     standards.waive(lab.manager, thermometer, "temperature_limit_c", "The bath dominates.")
     protocol = text_of(documents_of(lab.verify())["protocol"])
     assert "The Manager records that it is adequate: The bath dominates." in protocol
@@ -164,16 +168,16 @@ def test_the_equipment_used_last_is_preselected(lab):
     work = lab.start()
     assert "ion_meter" not in VerificationWorksheet(work).chosen
     workflow.choose(lab.verifier, work, "ion_meter", second)
-    assert VerificationWorksheet(lab.start()).chosen["ion_meter"] == second
+    assert VerificationWorksheet(started(lab, "2")).chosen["ion_meter"] == second
     lab.set_status(second, "away")
-    assert VerificationWorksheet(lab.start()).chosen["ion_meter"] == first
+    assert VerificationWorksheet(started(lab, "3")).chosen["ion_meter"] == first
 
 
 def test_a_fresh_solution_takes_the_place_of_one_that_is_gone(lab):
     assert VerificationWorksheet(lab.start()).chosen["control_solution"] == lab.solutions[1]
     lab.set_status(lab.solutions[1], "retired", day=date(2027, 3, 1))
     [fresh] = lab.dilute(lab.solutions[0])
-    chosen = VerificationWorksheet(lab.start()).chosen
+    chosen = VerificationWorksheet(started(lab, "2")).chosen
     assert [chosen[f"solution_{n}"] for n in "123"] == [lab.solutions[3], fresh, lab.items["crm"]]
 
 
