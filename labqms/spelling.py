@@ -13,17 +13,24 @@ _INVISIBLE = re.compile(
     r"[\x00-\x08\x0e-\x1b\x7f-\x84\x86-\x9f\u034f\u115f\u1160\u17b4\u17b5\u180b-\u180f\u2065\u2800"
     r"\u3164\ufe00-\ufe0f\uffa0\ufffe\uffff\U000e0000-\U000e0fff]"
 )
+# A character that may be invisible, or an emoji with the joiners that are part of its picture.
+_PICTURE = r"[\u2600-\u27bf\U0001f300-\U0001faff]\ufe0f?"
+_UNUSUAL = re.compile(rf"{_PICTURE}(?:\u200d{_PICTURE})*|[^ -~\u0400-\u04ff]")
 _NUMBER_SIGN = re.compile(r"^(?:№ ?)+(?=.)")
 _WORD = re.compile(r"[^\W_]+")
 
 
 def tidy(text: str) -> str:
     """One line, with single spaces and nothing invisible."""
-    if not text.isprintable():
-        text = "".join(each for each in text if unicodedata.category(each) != "Cf")
     if not (text.isascii() and text.isprintable()):
-        text = unicodedata.normalize("NFC", _INVISIBLE.sub("", text))
+        text = unicodedata.normalize("NFC", _UNUSUAL.sub(_if_visible, text))
     return " ".join(text.split())
+
+
+def _if_visible(found: re.Match[str]) -> str:
+    text = found[0]
+    is_unseen = _INVISIBLE.match(text) or unicodedata.category(text[0]) == "Cf"
+    return "" if is_unseen else text
 
 
 def tidy_lines(text: str) -> str:

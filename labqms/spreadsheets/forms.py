@@ -6,7 +6,7 @@ from django.core.files.uploadedfile import UploadedFile
 from django.db.models import BLANK_CHOICE_DASH
 from django.utils.translation import gettext_lazy as _
 
-from labqms.pages.forms import MAX_TEXT
+from labqms.pages.forms import MAX_TEXT, validate_reason
 from labqms.spreadsheets.importers.base import Importer
 from labqms.spreadsheets.options import Options
 from labqms.workbooks import sheets
@@ -164,5 +164,6 @@ class ConfirmationForm(forms.Form):
         label=_("Reason for the changes"),
         help_text=_("It is kept in the audit trail, with the file."),
         max_length=MAX_TEXT,
+        validators=[validate_reason],
         required=False,
     )

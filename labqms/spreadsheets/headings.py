@@ -29,6 +29,7 @@ _SPELLINGS = {
     "interval": "interval|frequency|freq|period|periodicity|cycle|every|schedule|інтервал*"
     "|період|періодичність|міжповірочн*|міжкалібрувальн*|мпі|мкі|частота",
     "span": "year*|yr|yrs|month*|mo|mos|mths|week*|wks|days|рік|рок*|міс|місяц*|тиж*|дн*|діб",
+    "unit": "unit|units|uom|одиниц*",
     "number": "no|nr|num|number|n|ref|номер*",
     "id": "id|identification|identifier|code|код|ідентифік*",
     "serial": "serial|ser|s n|sn|serialno|factory|зав|заводськ*|заводск*|серійн*|сер|с н",
@@ -65,7 +66,7 @@ _SPELLINGS = {
     # Days in an item's life that say nothing of whether it may be used.
     "event": "purchase*|bought|acqui*|received|receipt|deliver*|manufactured|manufacture|made"
     "|production|install*|commission*|warranty|guarantee|created|added|updated|modified|entered"
-    "|registered|ordered|invoice|in service|into service|придбан*|закупівл*|купівл*|отриман*"
+    "|opened|registered|ordered|invoice|in service|into service|придбан*|закупівл*|купівл*|отриман*"
     "|надходжен*|виготовлен*|випуск*|введен*|гаранті*|оновлен*|реєстрац*",
 }
 _GLOSSARY = Glossary(_SPELLINGS)
@@ -109,6 +110,7 @@ DONE_ON = Cue(
 )
 DUE_ON = Cue("next|validity", "next validity calibration certificate date")
 INTERVAL = Cue("interval|validity", "calibration certificate validity next span")
+INTERVAL_UNIT = Cue("interval unit", "calibration")
 STATUS = Cue("status", "calibration certificate last sort")
 TOLERANCE = Cue("tolerance", "limit greatest")
 CONCENTRATION = Cue("concentration|calibration value", "calibration certificate value ion")

@@ -203,6 +203,9 @@ def _each_reading(heading: str) -> Iterator[str]:
     # Those of “Calibration date (next)” and “Expiry (warranty)” change what it is.
     if not terms_in(" ".join(_BRACKETS.findall(heading))) & {"next", "event"}:
         yield words_of(split_unit(_BRACKETS.sub(" ", heading).strip())[0])
+    for word in ("description", "type"):
+        if word in heading.lower() and terms_in(heading.lower().replace(word, "")) <= {"inventory"}:
+            yield words_of(word)  # of the gauge, the asset or whatever the register calls its items
     halves = heading.split("/")
     if len(halves) == 2 and halves[0].isascii() != halves[1].isascii():
         yield from (words_of(split_unit(half.strip())[0]) for half in halves)

@@ -11,7 +11,7 @@ from django.utils.translation import gettext as _
 
 from labqms.workbooks.decoding import decode
 from labqms.workbooks.sheets import (
-    MAX_EMPTY_ROWS,
+    MAX_BLANKS,
     MAX_ROWS,
     Broken,
     Cell,
@@ -42,7 +42,7 @@ def read(
     data: bytes, encoding: str, intake: Intake, separator: str = "", judge: Judge | None = None
 ) -> Sheet:
     text, encoding = decode(data, encoding)
-    check_elements(max(text.count("\n"), text.count("\r")), MAX_ROWS + MAX_EMPTY_ROWS)
+    check_elements(max(text.count("\n"), text.count("\r")), MAX_ROWS + MAX_BLANKS)
     if declared := _DECLARED.match(text):
         text = text[declared.end() :]
     sign = SEPARATORS.get(separator) or (declared[1] if declared else _likeliest(text, judge))

@@ -56,9 +56,6 @@ def _row(intake: Intake, sheet: Sheet, number: int, row: Any) -> list[Cell]:
     cells: list[Cell] = []
     column = 0
     for element in row.iterchildren(f"{TABLE}table-cell", f"{TABLE}covered-table-cell"):
-        if not (len(element) or element.keys()):
-            column += 1
-            continue
         times = _count(element, "number-columns-repeated")
         if element.tag == f"{TABLE}table-cell" and (cell := _cell(element)) != "":
             check_width(column + times)
@@ -66,6 +63,8 @@ def _row(intake: Intake, sheet: Sheet, number: int, row: Any) -> list[Cell]:
             down, across = (_count(element, f"number-{n}-spanned") for n in ("rows", "columns"))
             if down > 1 or across > 1:
                 intake.merge(sheet, Merge(number, column, number + down - 1, column + across - 1))
+        else:
+            intake.pass_over()
         column += times
     return cells
 

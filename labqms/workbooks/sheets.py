@@ -17,7 +17,7 @@ MAX_COLUMNS = 256
 MAX_CELLS = 3_000_000
 MAX_SHEETS = 1000
 # What holds nothing costs time too. A spreadsheet may write out a whole sheet of empty rows.
-MAX_EMPTY_ROWS = 1_500_000
+MAX_BLANKS = 2_000_000
 MAX_MERGES = 500_000
 MAX_ELEMENTS = 10_000_000
 ROWS_PER_REPORT = 5000
@@ -114,7 +114,7 @@ class Intake:
     """Adds rows to sheets, and stops as soon as the file is past a limit."""
 
     def __init__(self, report: Callable[[int], None] | None = None) -> None:
-        self.sheets = self.rows = self.empty_rows = self.cells = self.characters = self.merges = 0
+        self.sheets = self.rows = self.blanks = self.cells = self.characters = self.merges = 0
         self.report = report
 
     def new_sheet(
@@ -129,8 +129,7 @@ class Intake:
         while cells and isinstance(cells[-1], str) and not cells[-1].strip():
             cells.pop()
         if not cells:
-            self.empty_rows += 1
-            check_elements(self.empty_rows, MAX_EMPTY_ROWS)
+            self.pass_over()
             return
         check_width(len(cells))
         self.rows += times
@@ -143,6 +142,11 @@ class Intake:
             sheet.rows[number + repeat] = list(cells) if repeat else cells
         if self.report and not self.rows % ROWS_PER_REPORT:
             self.report(self.rows)
+
+    def pass_over(self) -> None:
+        """An empty row, or a cell that had to be read to be found empty."""
+        self.blanks += 1
+        check_elements(self.blanks, MAX_BLANKS)
 
     def merge(self, sheet: Sheet, merge: Merge) -> None:
         self.merges += 1

@@ -137,7 +137,11 @@ class _Workbook:
         for element in row:
             letters = element.get("r", "").rstrip("0123456789")
             column = column_index_from_string(letters) if letters else column + 1
-            if len(element) and (cell := self._cell(element)) != "":
+            if not len(element):
+                continue
+            if (cell := self._cell(element)) == "":
+                self.intake.pass_over()
+            else:
                 check_width(column)
                 cells += [""] * (column - len(cells))
                 is_quoted = self.quoted and type(cell) is str and element.get("s") in self.quoted

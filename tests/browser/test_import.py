@@ -52,3 +52,20 @@ def test_from_upload_through_mapping_and_preview_to_the_list(demo, tmp_path):
     demo.fill({"Date order": "Day first"}, then="Answer")
     demo.sees("There is nothing to import")
     assert demo.complaints == []
+
+
+def test_questions_about_a_column_and_a_status_are_answered_in_the_preview(demo, tmp_path):
+    (path := tmp_path / "register.csv").write_text(
+        "Serial,Model,Ion,Status,Review\nQ-1,NX-3,nitrate,Sluggish,2020-06-01\n"
+    )
+    demo.log_in("manager")
+    upload(demo, path)
+    demo.sees("This status is not known")
+    assert faults_of(demo.page) == []
+    demo.page.get_by_label("This column is not understood").select_option(label="Due on")
+    demo.page.get_by_label("This status is not known").select_option(label="Unfit")
+    demo.click("Answer")
+    demo.sees("Ready to import")
+    demo.click("Import")
+    demo.sees("register.csv is imported. New: 1.")
+    assert demo.complaints == []

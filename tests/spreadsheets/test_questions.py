@@ -36,6 +36,8 @@ def asked(kind, data, **options):
         ("Next service", "Q3 2026", "valid_until"),
         ("Колонка 5", "03.02.2026", "valid_until"),
         ("Good for", "6 months", "interval"),
+        ("Assessment", "FAIL (membrane)", "status"),
+        ("In calibration?", "No", "status"),
         ("Fate", "written off", "status"),
         ("Date scrapped", "2026-02-03", "status"),
     ],

@@ -39,6 +39,7 @@ def test_a_change_is_previewed_needs_a_reason_and_is_made_once(lab, manager):
     assert "&lt;b&gt;Store" in page
     assert "<i>" not in page
     assert "Give the reason" in confirm(manager, url).text
+    assert 'aria-invalid="true"' in confirm(manager, url, reason="12").text
     for _twice in range(2):
         confirm(manager, url, reason="Moved")
     assert Electrode.objects.get().location == ""

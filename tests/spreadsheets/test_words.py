@@ -71,17 +71,19 @@ def test_so_are_those_of_electrodes_and_data_sheets():
 
 STATUSES = {
     Meaning.UNFIT: "Failed verification|Out of tolerance|FAIL (slope)|not OK|NOK|Did not pass"
+    "|FAIL (slope below acceptable)"
     "|Non-conforming|Calibrated - failed|In use, damaged|Not fit for use|doesn't conform"
     "|непридатний (тріщина)|Не придатна|не відповідає вимогам|Не пройшов повірку|Забраковано"
     "|несправні|Вийшов з ладу|не працює|Визнано непридатним до застосування",
     Meaning.RETIRED: "Lost|Inactive|Scrap|Disposed of 2024|No longer exists, scrapped|Not in use"
+    "|In-Active"
     "|Removed from service|списаний|списана|Списане|СПИСАНІ|Списано (акт № 5)|втрачена"
     "|Виведено з експлуатації|не використовується|утилізовані",
     Meaning.AWAY: "Out for calibration|Under repair|Sent to vendor|на повірці|У ремонті",
     Meaning.HELD: "On hold|Quarantined|на карантині",
-    Meaning.LAPSED: "Calibration overdue|Not calibrated|прострочена|не повірені|Expired",
+    Meaning.LAPSED: "Calibration overdue|To be verified|прострочена|не повірені|Expired",
     None: "Dropped|OK below 40 °C|Limited use|OK?|Failed, then passed|Back from repair|Not damaged"
-    "|обмежено придатний|після ремонту|Pending|See notes|Not applicable here",
+    "|обмежено придатний|після ремонту|Not available|Pending|See notes|Not applicable here",
 }
 
 
@@ -206,3 +208,17 @@ def test_the_headings_tell_the_separator_and_an_option_overrides_it():
     text = "Register, 2026\nName;Serial;Error, °C\nThermometer;1;0,1\nThermostat;2;0,5\n"
     assert planned("standards", text).plan.counts["new"] == 2
     assert "was not found" in rejected("standards", text, separator="comma")
+
+
+def test_an_interval_whose_unit_has_a_column_of_its_own():
+    imported(
+        "standards",
+        "Gage ID,Gage Description,Last Calibrated Date,Frequency,Frequency Units\n"
+        "1,Balance,2026-01-20,6,Months\n2,Balance,2026-01-20,2,Years\n",
+    )
+    assert [row["valid_until"] for row in exported("standards")] == ["2026-07-20", "2028-01-20"]
+
+
+def test_a_total_is_no_model():
+    text = "Model,Ion,Min slope,Max slope\nM,F,54,60\nTotal,,54,60\n"
+    assert imported("datasheets", text).counts["new"] == 1

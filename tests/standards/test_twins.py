@@ -23,6 +23,7 @@ from tests.laboratory import DATASHEET, refused
 def test_no_format_character_outlasts_tidying():
     every = [chr(n) for n in range(sys.maxunicode) if unicodedata.category(chr(n)) == "Cf"]
     assert {tidy(f"00417{each}") for each in [*every, "\ufe0f", "\u034f", "\u3164"]} == {"00417"}
+    assert tidy("⚠\ufe0f 👨\u200d🔬\u200d") == "⚠\ufe0f 👨\u200d🔬"
 
 
 @pytest.mark.parametrize("unseen", ["\u202c", "\u200d", "\u2066", "\U000e0001"])

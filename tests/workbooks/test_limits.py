@@ -66,8 +66,8 @@ def test_the_parser_holds_only_so_much_at_once(monkeypatch, make):
 @pytest.mark.parametrize(
     ("limit", "data"),
     [
-        ("sheets.MAX_EMPTY_ROWS", with_rows(b"<row/>" * 101)),
-        ("sheets.MAX_EMPTY_ROWS", ods("<table:table-row/>" * 101)),
+        ("sheets.MAX_BLANKS", with_rows(b"<row/>" * 101)),
+        ("sheets.MAX_BLANKS", ods("<table:table-row/>" * 101)),
         ("sheets.MAX_MERGES", with_rows(b'<mergeCell ref="B2:C2"/>' * 101)),
     ],
     ids=["rows", "ods", "merges"],
@@ -81,7 +81,7 @@ def test_what_holds_nothing_is_counted_too(monkeypatch, limit, data):
 @pytest.mark.parametrize("filler", [b",", b"\n", b"\r"])
 def test_a_text_file_of_nothing_is_refused(filler):
     with refused(TOO_MUCH):
-        read(b"a,b\n1,2" + filler * 2_000_000 + b"\n3,4")
+        read(b"a,b\n1,2" + filler * 3_000_000 + b"\n3,4")
 
 
 def test_one_text_that_every_cell_repeats_counts_each_time():

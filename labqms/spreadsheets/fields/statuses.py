@@ -11,6 +11,7 @@ from labqms.spelling import tidy
 from labqms.spreadsheets.fields.base import Habits
 from labqms.spreadsheets.fields.choices import Choice, Flag, Unknown
 from labqms.spreadsheets.glossary import Glossary
+from labqms.spreadsheets.headings import terms_in
 from labqms.workbooks.dates import looks_like_a_date
 from labqms.workbooks.sheets import Cell
 
@@ -53,13 +54,14 @@ _GLOSSARY: Glossary[Meaning | str] = Glossary(
         "|чинн*|дійсн*|повірен*|відкаліброван*|калібрований|калібрована|калібровано|атестован*",
         Meaning.DUE_SOON: "due|due soon|expires soon|expiring|expiring soon",
         Meaning.LAPSED: "overdue|past due|expired|lapsed|out of date|out of cal*|uncalibrated"
+        "|to be cal*|to be verif*|to be recal*"
         "|unverified|needs cal*|needs recal*|needs verif*"
         "|awaiting cal*|awaiting verif*|простроч*|протермінован*|неповірен*|некаліброван*|нечинн*"
         "|термін* минув|термін* дії минув|потребу* повірки|потребу* калібрування",
         Meaning.AWAY: "away|repair|repairs|under maintenance|in maintenance|on loan|loaned|lent"
         "|out for|sent for|sent to|sent out|at cal*|being cal*|under cal*|ремонт|ремонті|ремонту"
         "|ремонтується|ремонтуються|на калібруванні|на повірці|на обслуговуванні|відправлен*"
-        "|на калібрування|на повірку",
+        "|на калібрування|на повірку|на калібровці|being repaired|at supplier|at vendor",
         Meaning.HELD: "quarantin*|hold|suspended|suspect|blocked|under investigation|карантин*"
         "|призупинен*|заблокован*|вилучен*",
         Meaning.UNFIT: "unfit|fail*|reject*|fault*|broken|damaged|defect*|crack*|leaking|dead|bad"
@@ -70,6 +72,7 @@ _GLOSSARY: Glossary[Meaning | str] = Glossary(
         "|розбит*|тріщин*|трісну*|незадовільн*|негативн*|невідповідн*|поза допуском"
         "|не використовувати|не застосовувати|з ладу|непригод*|неисправ*",
         Meaning.RETIRED: "retired|inactive|scrap*|dispos*|discard*|decommission*|obsolete|archived"
+        "|in active|deactivated|thrown away|вибу*"
         "|withdrawn|destroyed|sold|lost|missing|stolen|not found|written off|write off|used up"
         "|depleted|out of service|out of use|removed from service|removed from use|end of life"
         "|списан*|утиліз*|втрачен*|загублен*|викраден*|знищен*|продан*|неактивн*|архів*|витрачен*"
@@ -77,16 +80,18 @@ _GLOSSARY: Glossary[Meaning | str] = Glossary(
         _NOT: "not|no|non|never|isnt|doesnt|didnt|cannot|without|не|ні|без",
         # Such words may turn the rest into history, or into a mere possibility.
         _DOUBT: "after|back|returned|was|previously|formerly|replaces|if|or|maybe|possibly"
+        "|in valid|not available|missing cert*"
         "|після|повернут*|повернен*|був|була|було|раніше|або|чи|можливо",
         _FILLER: "is|are|has|been|did|does|to|be|for|of|on|in|at|as|the|and|all|fully|use|date"
         "|calibration|verification|inspection|test*|check*|result|status|equipment|instruments"
+        "|slope|drift|potential|mv|dec|px|annual|крутизна|потенціал|мв"
         "|items|standards|electrodes|до|для|на|за|з|і|та|у|в|є|дата|визнан*|виведен*|вийш*"
         "|застосування|використання|експлуатації|роботи|повірка|повірки|повірку|калібрування"
         "|вимогам|результат*|стан|стані|обладнання|звт|еталони|електроди",
     }
 )
 _FIGURES = re.compile(r"(?:№ ?)?(?<!\w)\d+(?!\w)")
-_TICKS = ("✓", "✔", "✅", "+")
+_TICKS = ("✓", "✔", "✔\ufe0f", "✅", "+")
 _YES_OR_NO = Flag("answer", "")
 
 
@@ -98,6 +103,8 @@ def meaning_of(text: str, is_strict: bool = False) -> Meaning | None:
     """
     if "?" in text.rstrip("?") or (text.endswith("?") and not is_strict) or len(text) > LONGEST:
         return None
+    if not is_strict and meaning_of(_verdict_in(text), is_strict=True) == Meaning.UNFIT:
+        return Meaning.UNFIT
     terms = [term for term in _GLOSSARY.read(_FIGURES.sub(" ", text)) if term != _FILLER]
     said: set[Meaning | str | None] = set()
     while terms:
@@ -112,6 +119,11 @@ def meaning_of(text: str, is_strict: bool = False) -> Meaning | None:
     if gravest:
         return None if Meaning.PASSED in said else gravest
     return next((each for each in GOOD if each in said), None)
+
+
+def _verdict_in(text: str) -> str:
+    """What stands before the details, as in “FAIL (slope below acceptable)”."""
+    return re.split(r"[(:]| [-–—] ", text)[0]
 
 
 @dataclass(eq=False)
@@ -147,4 +159,6 @@ class Status(Choice):
 
     def may_be_in(self, heading: str, cells: Sequence[Cell]) -> bool:
         texts = (heading, *(cell for cell in cells if isinstance(cell, str)))
-        return any(meaning_of(text, is_strict=True) in ADVERSE for text in texts)
+        if terms_in(heading) == {"calibration"} and [False] in map(_YES_OR_NO.keys_for, texts):
+            return True  # “In calibration?”, and no
+        return any(meaning_of(_verdict_in(text), is_strict=True) in ADVERSE for text in texts)

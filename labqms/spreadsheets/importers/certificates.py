@@ -65,13 +65,17 @@ def _take_apart(values: dict[str, Any]) -> None:
 
 
 def _read_parts_as_per_litre(plan: Plan, row: Row) -> None:
-    for name in ("unit", "value", "expanded"):
-        said = row.values.get(name)
-        unit = said.unit if isinstance(said, Quantity) else units.unit_named(said or "")
-        if said and unit in PARTS:
-            row.values[name] = Quantity(said.number, PARTS[unit]) if name != "unit" else PARTS[unit]
-            message = _("For a solution, %(parts)s is read as %(unit)s.")
-            plan.note(row, "value", message % {"parts": unit, "unit": symbol(PARTS[unit])})
+    values, met = row.values, set()
+    if (unit := units.unit_named(values.get("unit", ""))) in PARTS:
+        values["unit"] = PARTS[unit]
+        met.add(unit)
+    for name in values.keys() & {"value", "expanded"}:
+        if (unit := values[name].unit) in PARTS:
+            values[name] = Quantity(values[name].number, PARTS[unit])
+            met.add(unit)
+    for unit in sorted(met):
+        message = _("For a solution, %(parts)s is read as %(unit)s.")
+        plan.note(row, "value", message % {"parts": unit, "unit": symbol(PARTS[unit])})
 
 
 def _statement(values: dict[str, Any], kind: str) -> dict[str, Any]:

@@ -77,4 +77,4 @@ EXPORTED = (
     STATUS,
     Notes.of(Electrode, "notes", catalogue.NOTES_HEADINGS, cue=headings.NOTES),
 )
-ALL = (*EXPORTED, catalogue.INVENTORY, *news.INTERVALS)
+ALL = (*EXPORTED, catalogue.INVENTORY, *news.INTERVAL_COLUMNS)

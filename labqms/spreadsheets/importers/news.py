@@ -16,12 +16,21 @@ INTERVALS = (
     Interval("interval_years", gettext_lazy("interval, years"), unit="years"),
     Interval("interval_months", gettext_lazy("interval, months"), unit="months"),
 )
+INTERVAL_UNIT = Interval(
+    "interval_unit",
+    gettext_lazy("unit of the interval"),
+    cue=headings.INTERVAL_UNIT,
+    is_lenient=True,
+)
+INTERVAL_COLUMNS = (*INTERVALS, INTERVAL_UNIT)
 OLDER_NEWS = gettext_lazy("Later dates are known, and this row does not replace them.")
 
 
 def end_by_interval(plan: Plan, row: Row, start: date | None, is_needed: bool) -> date | None:
     """The day to which the row's interval leads. A row that gives that day has no need of it."""
     given = {each.name: row.values.pop(each.name) for each in INTERVALS if each.name in row.values}
+    beside = row.values.pop(INTERVAL_UNIT.name, None)
+    named = beside.unit if isinstance(beside, Period) else ""
     if not (given and is_needed):
         return None
     if start is None:
@@ -32,7 +41,7 @@ def end_by_interval(plan: Plan, row: Row, start: date | None, is_needed: bool) -
         if isinstance(period, Unread):
             raise ValidationError({name: period.message})
         try:
-            if unit := period.unit or _unit_of_the_interval(plan, row):
+            if unit := period.unit or named or _unit_of_the_interval(plan, row):
                 ends.add(Period(period.number, unit).after(start))
         except ValidationError as error:
             raise ValidationError({name: error.messages}) from error

@@ -62,8 +62,7 @@ IDENTITY = (
     Choice.of(
         Standard,
         "kind",
-        vague="type|category|equipment type|instrument type|type of equipment|asset type"
-        "|вид|тип|категорія|вид ЗВТ|тип ЗВТ|тип обладнання|вид обладнання",
+        vague="type|category|вид|тип|категорія|вид ЗВТ|тип ЗВТ|тип обладнання|вид обладнання",
         is_open=True,
         offered=lambda: Kind.choices,
         spellings=spelt({**KIND_WORDS, Kind.OTHER: "інше|інший"}),
@@ -76,8 +75,8 @@ IDENTITY = (
         "|еталон|обладнання",
         cue=headings.NAME,
         vague="description|item|standard|asset|device|gauge|gage|tool|material|product"
-        "|item description|equipment description|instrument description|asset description"
-        "|опис|ЗВТ|прилад|устаткування",
+        "|reagent|chemical|reference material|реактив|стандартний зразок|опис|ЗВТ|прилад"
+        "|устаткування",
     ),
     Serial.of(
         Standard,
@@ -202,7 +201,7 @@ TOLERANCE = Tolerance(
 LIMITS = tuple(field for field in FIGURES if isinstance(field, Figure) and "_limit_" in field.name)
 INVENTORY = replace(catalogue.INVENTORY, cue=Cue("inventory|id|tag number|batch", "number id tag"))
 EXPORTED = (*IDENTITY, *DETAILS, *CERTIFICATE, *FIGURES, STATUS, *EXTRAS)
-ALL = (*EXPORTED, INVENTORY, TOLERANCE, *news.INTERVALS)
+ALL = (*EXPORTED, INVENTORY, TOLERANCE, *news.INTERVAL_COLUMNS)
 
 
 def has_a_word(name: str, starts: str) -> bool:
