@@ -174,7 +174,7 @@ def test_a_plugins_own_setting_keeps_its_name_and_its_meaning():
         ("OSError(22, 'The semaphore timeout period has expired.', None, 121)", "Unplug it"),
         ("PermissionError(13, 'A device is not functioning.', None, 31)", "Unplug it"),
         (
-            'OSError(22, "It isn\'t correct.", None, 87)',
+            'OSError(22, "It isn\'t so.", None, 87)',
             "^COM3 cannot be opened: It isn't so.$",
         ),
     ],

@@ -80,3 +80,7 @@ def carry_on(visit, facts):
     visit.send_form(f"{facts['nonconformity']}resume/", reason="Refilled.")
     assert visit.get(f"/standards/{facts['quarantined']}/")["status"] == "in_service"
     assert due_dates(visit).items() >= dated.items()
+
+    # Only the recall that the nonconformity made goes with it.
+    visit.send_form(f"{facts['nonconformity']}withdraw/", reason="The check was misread.")
+    assert due_dates(visit).items() >= (dated | {"REPEATED": "2027-10-05"}).items()

@@ -28,6 +28,13 @@ def test_each_driver_reads_its_simulator(labqms, name):
     )
 
 
+@pytest.mark.slow
+def test_a_simulator_behaves_like_the_meter_that_is_named(labqms):
+    with labqms.simulating("scpi-voltmeter", "--like", "6517", "--set", "terminator=cr") as address:
+        done = labqms.run("meter", "read", "scpi-voltmeter", address, "--set", "terminator=cr")
+    assert "NVDC," in done.stdout
+
+
 def test_settings_are_given_on_the_command_line(labqms):
     with scripted({"READ": "-19859\n"}) as (address, _heard):
         done = labqms.run("meter", "read", "adc", address, "--set", "gain=20")
@@ -41,6 +48,7 @@ def test_settings_are_given_on_the_command_line(labqms):
         (["read", "adc", "loop://"], 1, "An address is a serial port"),
         (["read", "adc", "COM3", "--set", "gian=1"], 1, "Is “gain” meant?"),
         (["read", "adc", "COM3", "--set", "gain"], 2, "KEY=VALUE"),
+        (["simulate", "adc", "--like", "uno"], 1, "There are: arduino."),
         ([], 2, "action"),
     ],
 )
