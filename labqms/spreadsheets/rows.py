@@ -157,9 +157,7 @@ def _records(plan: Plan, layout: Layout) -> Iterable[int]:
         )
         if is_caption and texts[0].rstrip(".").isdecimal() and filled[0] not in used:
             continue  # numbered in advance, and never filled in
-        is_total = _TOTAL.fullmatch(texts[0]) and (
-            len(filled) < 3 or filled[0] in keys or not keys.issubset(filled)
-        )
+        is_total = _TOTAL.fullmatch(texts[0]) and (len(filled) < 3 or not keys.issubset(filled))
         if is_caption or is_total or not set(filled).intersection(used):
             plan.captions[number] = texts[0]
             plan.notes.append(

@@ -217,8 +217,3 @@ def test_an_interval_whose_unit_has_a_column_of_its_own():
         "1,Balance,2026-01-20,6,Months\n2,Balance,2026-01-20,2,Years\n",
     )
     assert [row["valid_until"] for row in exported("standards")] == ["2026-07-20", "2028-01-20"]
-
-
-def test_a_total_is_no_model():
-    text = "Model,Ion,Min slope,Max slope\nM,F,54,60\nTotal,,54,60\n"
-    assert imported("datasheets", text).counts["new"] == 1

@@ -58,6 +58,12 @@ def test_so_are_a_data_sheet_and_a_standard(lab):
         lab.edit(other, services.save_standard, model="b")
 
 
+def test_the_api_refuses_an_exact_twin_as_a_conflict(lab):
+    manager, flask = Caller(lab.manager), lab.items["flask"]
+    manager.post("datasheets/", DATASHEET, 409)
+    manager.post("standards/", {"kind": "flask", "name": "flask", "serial": flask.serial}, 409)
+
+
 def test_a_certificate_sent_twice_is_saved_once(lab, as_user):
     watch, client = lab.items["stopwatch"], as_user(lab.manager)
     url = reverse("standards:certificate", args=[watch.pk])

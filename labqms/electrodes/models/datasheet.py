@@ -96,9 +96,11 @@ class DataSheet(AuditedModel):
         return reverse("electrodes:datasheet", args=[self.pk])
 
     def clean(self) -> None:
-        if twins := twins_of(self, ["manufacturer", "model"]):
+        twins = twins_of(self, ["manufacturer", "model"])
+        # An exact twin is left to the constraint, or it would be named twice.
+        if twins and all(str(each) != str(self) for each in twins):
             message = _("This manufacturer's model already has a data sheet: %(name)s.")
-            raise ValidationError({"model": message % {"name": twins[0]}})
+            raise ValidationError(message % {"name": twins[0]})
         self.check_limits()
 
     def check_limits(self) -> None:

@@ -191,9 +191,5 @@ class History:
 
 
 def _corrects(row: Row, known: Electrode) -> bool:
-    number = row.values.get("certificate", "")
-    return (
-        bool(number)
-        and not is_no_number(number)
-        and reads_the_same(number, known.earlier_certificate)
-    )
+    number, stored = row.values.get("certificate", ""), known.earlier_certificate
+    return bool(number and stored) and reads_the_same(number, stored) and not is_no_number(number)

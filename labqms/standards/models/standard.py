@@ -144,7 +144,7 @@ class Standard(AuditedModel):
         )
         if twins:
             message = _("A standard with this name and number is registered: %(name)s.")
-            raise ValidationError({"serial": message % {"name": twins[0]}})
+            raise ValidationError(message % {"name": twins[0]})
 
     @property
     def title(self) -> str:
