@@ -11,7 +11,7 @@ from openpyxl import load_workbook
 from labqms.languages.notation import symbol
 from labqms.spreadsheets.exports.templates import template
 from labqms.spreadsheets.exports.verification import workbook_of
-from labqms.spreadsheets.fields import Choice, Figure, Habits
+from labqms.spreadsheets.fields import Choice, Figure, Habits, Status
 from labqms.spreadsheets.importers import IMPORTERS
 from labqms.spreadsheets.layout import Column, Vocabulary
 from labqms.spreadsheets.options import Options
@@ -38,7 +38,8 @@ def test_every_ukrainian_heading_and_choice_means_its_own_field_to_an_english_re
     for column in (each for each in columns if isinstance(each.field, Figure)):
         assert column.unit in ("", column.field.unit), column.heading
     for field, labels in choices.items():
-        assert [field.read(label, Habits()) for label in labels.values()] == list(labels)
+        meant = [field.meanings[key] if isinstance(field, Status) else key for key in labels]
+        assert [field.read(label, Habits()) for label in labels.values()] == meant
 
 
 def test_the_registers_come_back_in_an_empty_installation(bare_lab):
