@@ -64,6 +64,10 @@ class EntryManager(models.Manager["Entry"]):
     def of(self, record: "AuditedModel") -> models.QuerySet["Entry"]:
         return self.filter(model=record._meta.label_lower, object_id=record.pk)
 
+    def first_of(self, record: "AuditedModel") -> "Entry":
+        """It tells when the record was made, and whether before or after another."""
+        return self.of(record).earliest("seq")
+
     def append(
         self,
         action: str,

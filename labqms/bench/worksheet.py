@@ -144,7 +144,7 @@ class Worksheet(ABC, Generic[W]):
 
     def obstacles_to(self, standard: Standard) -> list[str]:
         found = usability.obstacles(standard, self.day, self.purpose)
-        if found and standard in self.chosen.values() and self._overruled:
+        if found and self.work.pk and standard in self.chosen.values() and self._overruled:
             itself = Standard.objects.filter(pk=standard.pk)
             [standard] = usability.with_evidence(itself, leaving_out=self._overruled)
             return usability.obstacles(standard, self.day, self.purpose)

@@ -1,3 +1,7 @@
+from collections.abc import Callable, Collection, Iterable
+from datetime import date
+from functools import cached_property
+
 import django_filters
 import django_tables2 as tables
 from django.db.models import QuerySet
@@ -7,8 +11,20 @@ from labqms.electrodes.models import Electrode
 from labqms.electrodes.models.electrode import STATUSES, ElectrodeQuerySet
 from labqms.lab.ions import ion_choices
 from labqms.lab.models import Customer, today
+from labqms.pages.badges import Badge
 from labqms.pages.search import SearchFilter
 from labqms.pages.tables import BadgeColumn, DayColumn, NameColumn
+
+IN_DOUBT = Badge(_("Verification in doubt"), "warn")
+
+doubters: list[Callable[[Collection[Electrode]], Iterable[Electrode]]] = []
+"""Each picks out those whose running verification is in doubt."""
+
+
+def badges_of(electrodes: Collection[Electrode], day: date) -> dict[Electrode, Badge]:
+    in_date = [each for each in electrodes if each.status_on(day) in ("valid", "due")]
+    doubted = {each for doubter in doubters for each in doubter(in_date)}
+    return {each: IN_DOUBT if each in doubted else each.badge_on(day) for each in electrodes}
 
 
 class ElectrodeFilter(django_filters.FilterSet):
@@ -47,7 +63,11 @@ class ElectrodeTable(tables.Table):
     status = BadgeColumn(_("Status"), empty_values=())
 
     def render_status(self, record: Electrode, column: BadgeColumn) -> str:
-        return column.render(record.badge_on(self.request.lab.today()))
+        return column.render(self.badges[record])
+
+    @cached_property
+    def badges(self) -> dict[Electrode, Badge]:
+        return badges_of([row.record for row in self.paginated_rows], self.request.lab.today())
 
 
 class DataSheetFilter(django_filters.FilterSet):

@@ -29,7 +29,7 @@ class ElectrodeDetail(DetailView):
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
         return super().get_context_data(
-            badge=self.object.badge_on(today()),
+            badge=tables.badges_of([self.object], today())[self.object],
             open_receipt=self.object.receipts.filter(returned_on=None).first(),
         )
 

@@ -71,9 +71,9 @@ class MeasurementParticulars(Particulars):
         return plot(self.report) if self.report.fit else None
 
     def findings(self) -> Facts:
-        report, found = self.report, []
+        report, molar, found = self.report, _("mol/L"), []
         for sample in report.samples:
-            amounts = (f"{sample.mol_per_l} {_('mol/L')}", f"{sample.mg_per_l} {report.mass_unit}")
+            amounts = (f"{sample.mol_per_l} {molar}", f"{sample.mg_per_l} {report.mass_unit}")
             found.append((sample.name, joined(sample.statement, *amounts, between="; ")))
         return found
 

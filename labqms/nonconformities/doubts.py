@@ -1,13 +1,15 @@
 """Where a piece of work stands with the nonconformities. Pages, labels and approval ask here."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from enum import Enum, auto
 from typing import Any, NamedTuple
 
 from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
+from labqms.audit.models import Entry
 from labqms.electrodes.models import Electrode
+from labqms.lab.models import Lab
 from labqms.measurements.models import Measurement
 from labqms.nonconformities import holds, listing
 from labqms.nonconformities.models import Impact, Nonconformity
@@ -93,7 +95,7 @@ def _decision_in(impact: Impact) -> str:
 
 
 def _has_another_result(work: Any, original: Any) -> bool:
-    return bool(work.is_open and work.record and work.record.result != original.record.result)
+    return bool(work.is_open and work.record and not work.record.says_the_same_as(original.record))
 
 
 def is_in_doubt(work: Any) -> bool:
@@ -113,6 +115,15 @@ def doubts_about(electrode: Electrode) -> list[Ruling]:
     return [each for each in rulings_on(latest) if each.is_doubt] if latest else []
 
 
+def doubted_among(electrodes: Collection[Electrode]) -> Iterator[Electrode]:
+    against = Impact.objects.exclude(nonconformity__state=Nonconformity.State.WITHDRAWN).exclude(
+        decision=Decision.STANDS
+    )
+    listed = against.filter(verification__electrode__in=electrodes)
+    keys = set(listed.values_list("verification__electrode", flat=True))
+    return (each for each in electrodes if each.pk in keys and doubts_about(each))
+
+
 def objections_to(work: Any) -> Iterator[str]:
     for ruling in (each for each in rulings_on(work) if each.is_doubt):
         if ruling.decision and ruling.way != Way.VERIFICATION:
@@ -125,7 +136,16 @@ def objections_to(work: Any) -> Iterator[str]:
 
 
 def quarantines_overruled_for(work: Any) -> Iterator[int]:
-    """A day's quarantine also covers that morning's work, which a manager may let stand."""
-    for ruling in rulings_on(work):
-        if not ruling.is_doubt:
-            yield from holds.entries_of(ruling.nonconformity).values_list("pk", flat=True)
+    """A quarantine also covers work from before it was reported, which a manager may let stand."""
+    for nonconformity in (each.nonconformity for each in rulings_on(work) if not each.is_doubt):
+        if work.work_day <= Lab.current().day_of(Entry.objects.first_of(nonconformity).at):
+            yield from holds.entries_of(nonconformity).values_list("pk", flat=True)
+
+
+def ignores_the_error(work: Any) -> bool:
+    """An ordered amendment that repeats a result which the error would change."""
+    if not (work.is_open and work.record and work.amends):
+        return False
+    ordered = _impacts_on(work.amends).filter(decision=Decision.AMEND)
+    changing = ordered.filter(effect=Impact.Effect.CHANGES)
+    return changing.exists() and work.record.result == work.amends.record.result

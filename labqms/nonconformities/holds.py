@@ -102,7 +102,12 @@ def settle(nonconformity: Nonconformity) -> None:
     if nonconformity.quarantine not in entries and not nonconformity.release:
         nonconformity.quarantine = hold(nonconformity, standard)
         nonconformity.save(action=gettext_noop("put in quarantine"))
-    # Mending a flask or a balance does not mend its solutions, so each has its own quarantine.
+    settle_solutions(nonconformity)
+
+
+def settle_solutions(nonconformity: Nonconformity) -> None:
+    """Mending a flask or a balance does not mend its solutions, so each has its own quarantine."""
+    standard, entries = nonconformity.standard, list(entries_of(nonconformity))
     made = Standard.objects.filter(
         Q(preparation__flask=standard) | Q(preparation__balance=standard),
         nonconformity.period.of("preparation__prepared_on"),

@@ -24,6 +24,7 @@ from labqms.traceability.reliance import (
 from labqms.verifications.models import Verification
 
 Key = tuple[type[Verification] | type[Measurement], int | None]
+AMEND, STANDS = Impact.Decision.AMEND, Impact.Decision.STANDS
 
 
 class GoodResult(NamedTuple):
@@ -55,15 +56,19 @@ def good_results(
 
 def unlisted(nonconformity: Nonconformity) -> list[Reliance]:
     """Work typed in late, say, or listed work that turns out to rely on the item in a new way."""
-    exposed = _exposed(nonconformity)
     impacts = _impacts(nonconformity)
     amendments = set(_amendments(impacts))
-    return [
-        each
-        for each in exposed
-        if (key := (each.model, each.pk)) not in amendments
-        and not (key in impacts and _covers(impacts[key], each))
-    ]
+    found = []
+    for each in _exposed(nonconformity):
+        # Samples need no decision of their own on account of a verification that stands.
+        through = Verification, each.through
+        if through in amendments or (through in impacts and impacts[through].decision == STANDS):
+            each.through = None
+        key = each.model, each.pk
+        is_covered = key in amendments or (key in impacts and _covers(impacts[key], each))
+        if (each.is_direct or each.solutions or each.through) and not is_covered:
+            found.append(each)
+    return found
 
 
 def _exposed(nonconformity: Nonconformity) -> list[Reliance]:
@@ -83,20 +88,24 @@ def _exposed(nonconformity: Nonconformity) -> list[Reliance]:
 def _was_begun_afresh(nonconformity: Nonconformity, work: Any) -> bool:
     """A fault can be found and mended in one day. Only the trail tells which work came after."""
     release = nonconformity.release
-    if release is None or work.work_day < release.day:
+    if release is None or work.work_day != release.day:
         return False
-    resumed, begun = (Entry.objects.of(each).earliest("seq") for each in (release, work.original))
+    resumed, begun = map(Entry.objects.first_of, (release, work.original))
     return resumed.seq < begun.seq
 
 
 def concerning(work: Any) -> Iterator[Nonconformity]:
-    """Those whose item a frozen record relied on before quarantine barred it, listed or not."""
+    """Those whose item a frozen record relied on, listed or not.
+
+    Once closed, one no longer concerns later work with solutions that a manager has released.
+    """
     counting = Nonconformity.objects.exclude(state=Nonconformity.State.WITHDRAWN)
     if isinstance(work, Measurement):
         unfit = counting.filter(electrode=work.electrode, kind=Nonconformity.Kind.UNFIT)
         yield from (each for each in unfit if work.work_day in each.period)
     found_since = Q(found_on__gte=work.work_day) | Q(quarantine__day__gte=work.work_day)
-    if not (candidates := list(counting.filter(found_since, standard__isnull=False))):
+    candidates = counting.filter(found_since | Q(state="open")).exclude(standard=None)
+    if not candidates:
         return
     used = list(standards_behind(work))
     for each in candidates:
@@ -115,16 +124,20 @@ def _impacts(nonconformity: Nonconformity) -> dict[Key, Impact]:
 
 
 def _amendments(impacts: dict[Key, Impact]) -> Iterator[Key]:
-    """Those that carry out a decision. Any other is new work, with a record of its own."""
-    to_amend = [key for key, each in impacts.items() if each.decision == Impact.Decision.AMEND]
+    """Those that carry out a decision, or only reword what stands. Any other is new work."""
     for model in (Verification, Measurement):
-        keys = {pk for kind, pk in to_amend if kind is model}
-        for pk, amends in (
-            model.objects.exclude(amends=None).order_by("pk").values_list("pk", "amends")
-        ):
-            if amends in keys:
-                keys.add(pk)
+        decisions = {pk: each.decision for (kind, pk), each in impacts.items() if kind is model}
+        pairs = model.objects.exclude(amends=None).order_by("pk").values_list("pk", "amends")
+        for pk, amends in pairs:
+            decision = decisions.get(amends)
+            if decision == AMEND or (decision == STANDS and _only_rewords(model, pk)):
+                decisions.setdefault(pk, decision)
                 yield model, pk
+
+
+def _only_rewords(model: Any, pk: int) -> bool:
+    work = model.objects.get(pk=pk)
+    return work.record is None or work.record.says_the_same_as(work.amends.record)
 
 
 def _covers(impact: Impact, way: Reliance) -> bool:

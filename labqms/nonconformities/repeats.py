@@ -53,7 +53,9 @@ def _verified_again(first: Verification) -> Iterable[Verification]:
     approved = first.electrode.verifications.filter(state=State.APPROVED)
     for work in sorted(approved.select_related("record"), key=order_of_work):
         answers = work.verdict == "unfit" or (work.verdict == "fit" and work.kind in kinds)
-        if answers and order_of_work(work) > order_of_work(first):
+        # Older work does not become a repeat by having its day amended.
+        begun = min(order_of_work(work), order_of_work(work.original))
+        if answers and begun > order_of_work(first):
             yield work
 
 
@@ -64,10 +66,10 @@ def _measured_again(impact: Impact, first: Measurement) -> Measurement | None:
         customer=first.customer,
         electrode__datasheet__electrode_type=first.electrode.datasheet.electrode_type,
         work_day__gte=max(first.work_day, impact.nonconformity.found_on),
-        pk__gt=first.original.pk,
     )
     owed = _sample_names(first)
-    for work in _sound(impact, later.order_by("work_day", "pk")):
+    begun_later = (each for each in later.order_by("pk") if each.original.pk > first.original.pk)
+    for work in _sound(impact, begun_later):
         if not (owed := owed - _sample_names(work)):
             return work
     return None
@@ -103,7 +105,7 @@ def settle_all(nonconformity: Nonconformity, besides: Iterable[Impact] = ()) -> 
 
 def _ordered_on(impact: Impact) -> date:
     order = _last_to_set(impact, '"decision":')
-    return order.at.astimezone(Lab.current().zone).date() if order else impact.work.work_day
+    return Lab.current().day_of(order.at) if order else impact.work.work_day
 
 
 def _recall_before_an_order(electrode: Electrode) -> dict[str, date | None]:

@@ -20,6 +20,7 @@ from labqms.nonconformities.errors import ERRORS
 from labqms.nonconformities.models import Action, Impact, Nonconformity, Notification
 from labqms.nonconformities.reevaluation import reevaluate
 from labqms.signing.models import Record
+from labqms.standards.kinds import Kind
 from labqms.standards.models import Status
 from labqms.standards.services import acting_user
 from labqms.traceability.reliance import measurements_bereft_of
@@ -81,16 +82,28 @@ def follow_up_a_new_record(work: Any, **signal: Any) -> None:
     """List work that turns out to be in doubt, and re-evaluate it if its figures are new."""
     if isinstance(work, Measurement):
         _follow_up_failures(work.electrode)
-    results = Record.objects.filter(subject=work.audit_key).order_by("-pk")[:2]
-    is_as_before = [each.result for each in results][1:] == [work.record.result]
     impacts = work.impacts.exclude(nonconformity__state=State.WITHDRAWN)
-    _forget_effects(impacts.filter(effect=Effect.CANNOT_TELL) if is_as_before else impacts)
+    earlier = Record.objects.filter(subject=work.audit_key, pk__lt=work.record.pk).order_by("pk")
+    if (last := earlier.last()) and not work.record.says_the_same_as(last):
+        for impact in impacts.filter(decision=Decision.STANDS):
+            impact.undecide()
+            impact.save(action=gettext_noop("decision lapsed"))
+        _forget_effects(impacts)
+    else:
+        _forget_effects(impacts.filter(effect=Effect.CANNOT_TELL))
     for ruling in doubts.rulings_on(work):
         nonconformity = ruling.nonconformity
         if ruling.is_doubt and ruling.way != doubts.Way.ITSELF and nonconformity.is_open:
             listing.add_unlisted(nonconformity, only=work)
         if nonconformity.to_reevaluate.exists():
             reevaluate.enqueue(nonconformity.pk)
+
+
+def follow_up_a_preparation(**signal: Any) -> None:
+    """One that is typed in late, or corrected, may have been made with a faulty tool."""
+    of_tools = Nonconformity.objects.filter(standard__kind__in=[Kind.FLASK, Kind.BALANCE])
+    for nonconformity in of_tools.exclude(state=State.WITHDRAWN):
+        holds.settle_solutions(nonconformity)
 
 
 def _check(nonconformity: Nonconformity) -> None:

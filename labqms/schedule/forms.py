@@ -55,7 +55,8 @@ class SelectionForm(PeriodForm):
 
 
 class ElectrodesField(forms.ModelMultipleChoiceField):
-    widget = forms.CheckboxSelectMultiple
+    # On Back, a browser would put its ticks back by position, in a list that has changed.
+    widget = forms.CheckboxSelectMultiple({"autocomplete": "off"})
 
     plan: Plan
 

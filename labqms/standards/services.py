@@ -29,6 +29,8 @@ WEAKEST_MOL_PER_L, STRONGEST_MOL_PER_L = Decimal("1e-12"), Decimal(30)
 
 certified = Signal()
 """Sent inside the change that saved a `certificate`, with the `user` or other actor behind it."""
+prepared = Signal()
+"""Sent inside the change that registered solutions, or corrected how one was made."""
 logging_by_hand = Signal()
 """Sent before a person adds or withdraws the `entry`. A receiver may raise to refuse it."""
 
@@ -225,6 +227,7 @@ def prepare(user: User, batch: Batch) -> list[Standard]:
             solution.save()
             preparation.prepared_by = user
             preparation.save()
+        prepared.send(Preparation)
     return solutions
 
 
@@ -242,6 +245,7 @@ def correct_preparation(user: User, preparation: Preparation, reason: str) -> No
         _check_strength(preparation)
         preparation.save()
         recalculate(preparation.solution)
+        prepared.send(Preparation)
 
 
 def _tenfold(previous: Preparation) -> Preparation:

@@ -8,6 +8,7 @@ from typing import Any
 from django.db.models import F, QuerySet
 from django.utils.translation import gettext_lazy as _
 
+from labqms.audit.models import Entry
 from labqms.electrodes.models import Electrode
 from labqms.metrology import Limits
 from labqms.nonconformities.models import Nonconformity
@@ -82,10 +83,22 @@ def of_calibrations(standard: Standard) -> Series:
 def has_unreported_fault(standard: Standard, today: date) -> bool:
     """Its certificate is out of tolerance, and no nonconformity has been opened since."""
     certificate = standard.certificate_on(today)
-    if certificate is None or not is_out_of_tolerance(certificate):
+    return certificate is not None and is_unreported(certificate)
+
+
+def is_unreported(certificate: Certificate) -> bool:
+    """A nonconformity about something else counts only if this certificate was known by then."""
+    if not is_out_of_tolerance(certificate):
         return False
-    since = standard.nonconformities.filter(found_on__gte=certificate.issued_on or date.min)
-    return not since.exclude(state=Nonconformity.State.WITHDRAWN).exists()
+    since = certificate.standard.nonconformities.filter(
+        found_on__gte=certificate.issued_on or date.min
+    ).exclude(state=Nonconformity.State.WITHDRAWN)
+    entered = Entry.objects.first_of(certificate).seq
+    return not any(
+        each.kind == Nonconformity.Kind.OUT_OF_TOLERANCE
+        or Entry.objects.first_of(each).seq > entered
+        for each in since
+    )
 
 
 def _certified(certificate: Certificate, unit: str) -> Point | None:

@@ -25,6 +25,7 @@ from labqms.standards.models import (
     Tolerance,
 )
 from labqms.standards.models.checks import is_out_of_tolerance, value_in
+from labqms.traceability.reliance import Period, work_exposed_in
 from labqms.trends import histories
 from labqms.trends.models import Crossing
 
@@ -79,12 +80,31 @@ def _report(user: User, result: CheckResult) -> Nonconformity:
 
 def follow_up_a_certificate(certificate: Certificate, **signal: Any) -> None:
     """A standard that comes back out of tolerance goes into quarantine at once."""
-    standard, day = Standard.objects.get(pk=certificate.standard_id), today()
-    is_current = standard.status != Status.RETIRED and standard.certificate_on(day) == certificate
-    if not (is_current and histories.has_unreported_fault(standard, day)):
-        return
+    standard = Standard.objects.get(pk=certificate.standard_id)
+    _follow_up_the_current_certificate(standard)
+    # An as-found certificate may be entered after the good one that followed it.
+    certificate = standard.certificates.get(pk=certificate.pk)
+    counts = certificate.issued_on and not certificate.is_withdrawn
+    found = _fault_in(certificate, today()) if counts else None
+    if found and work_exposed_in(Period(found.last_good_on, certificate.issued_on), standard):
+        open_nonconformity(found)
+
+
+def _follow_up_the_current_certificate(standard: Standard) -> None:
+    current = standard.certificate_on(today())
+    if current and (nonconformity := _fault_in(current, current.issued_on or today())):
+        open_nonconformity(nonconformity)
+
+
+def _fault_in(certificate: Certificate, found_on: date) -> Nonconformity | None:
+    """Not yet saved. None if it is within tolerance, or has been reported."""
+    standard = certificate.standard
+    if standard.status == Status.RETIRED or not histories.is_unreported(certificate):
+        return None
     # Its checks passed while it drifted out, so only an earlier calibration vouches for it.
-    earlier = standard.certificates.filter(is_withdrawn=False).exclude(issued_on=None)
+    earlier = standard.certificates.filter(
+        is_withdrawn=False, issued_on__lte=certificate.issued_on or found_on
+    )
     good = (each.issued_on for each in earlier if not is_out_of_tolerance(each))
     with translation.override(None):
         found = {
@@ -92,14 +112,13 @@ def follow_up_a_certificate(certificate: Certificate, **signal: Any) -> None:
             "value": with_symbol(certificate.value, certificate.unit),
             "allowed": standard.tolerance.allowed,
         }
-    nonconformity = Nonconformity(
+    return Nonconformity(
         standard=standard,
         kind=Nonconformity.Kind.OUT_OF_TOLERANCE,
-        found_on=certificate.issued_on or day,
+        found_on=found_on,
         last_good_on=max(filter(None, good), default=None),
         description=phrases.FAILED_CERTIFICATE % found,
     )
-    open_nonconformity(nonconformity)
 
 
 def withdraw_result(user: User, result: CheckResult, reason: str) -> None:
@@ -124,6 +143,7 @@ def save_tolerance(user: User, tolerance: Tolerance, reason: str = "") -> None:
             }
             raise ValidationError({"unit": message})
         store(user, "lab.manage", tolerance, reason)
+        _follow_up_the_current_certificate(Standard.objects.get(pk=tolerance.standard_id))
 
 
 def note_the_crossing(electrode: Electrode, **signal: Any) -> None:

@@ -157,7 +157,8 @@ class VerificationWorksheet(Worksheet[Verification]):
         """Its notice of unfitness can still be issued, and a certificate that it had amended."""
         work = self.work
         amended = work.amends and work.amends.record
-        if amended and amended.documents.filter(kind=DocumentKind.CERTIFICATE).exists():
+        had_one = amended and amended.documents.filter(kind=DocumentKind.CERTIFICATE).exists()
+        if had_one and work.work_day <= work.original.work_day:
             return False
         return work.kind in CERTIFYING and self.report.verdict == "fit"
 

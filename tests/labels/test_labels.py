@@ -3,10 +3,10 @@ from io import BytesIO
 
 from pypdf import PdfReader
 
+from labqms.audit.changes import change
 from labqms.labels import sheets, views
 from labqms.nonconformities import services as nonconformities
 from labqms.standards.models import Standard, Tolerance
-from labqms.trends.services import save_tolerance
 from tests.laboratory import SOUND
 
 
@@ -63,7 +63,8 @@ def test_an_electrode_that_would_have_failed_is_not_labelled_as_verified(lab):
 
 def test_a_standard_that_came_back_out_of_tolerance_says_so_until_it_is_released(lab, as_user):
     resistor = lab.items["resistor"]
-    save_tolerance(lab.manager, Tolerance(standard=resistor, high=600, unit="kΩ"))
+    with change(lab.manager):  # as in older data, where limits opened nothing by themselves
+        Tolerance(standard=resistor, high=600, unit="kΩ").save()
 
     def status():
         return sheets.label_of(Standard.objects.get(pk=resistor.pk), date(2027, 3, 15))["status"]

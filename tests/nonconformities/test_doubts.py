@@ -133,12 +133,13 @@ def test_undecided_work_does_not_read_as_verified(lab, as_user):
     found = lab.report("stopwatch")
 
     def reads():
-        page = as_user(lab.verifier).get(lab.electrode.get_absolute_url()).text
-        return label_of(lab.electrode, today())["status"], "is in doubt" in page
+        urls = lab.electrode.get_absolute_url(), "/electrodes/"
+        says = ["in doubt" in as_user(lab.verifier).get(url).text for url in urls]
+        return label_of(lab.electrode, today())["status"], *says
 
-    assert reads() == ("Verification in doubt", True)
+    assert reads() == ("Verification in doubt", True, True)
     lab.decide(found, work, "stands")
-    assert reads() == ("Verified", False)
+    assert reads() == ("Verified", False, False)
 
 
 def test_voiding_names_the_reports_that_rest_on_it_and_opens_a_nonconformity(lab, as_user):
@@ -207,3 +208,51 @@ def test_samples_typed_in_after_it_failed_open_a_nonconformity(lab):
     with refused("NC-001"):
         lab.approve(lab.sign(lab.measurement(day="2027-02-20")))
     assert Nonconformity.objects.get().found_on == date(2027, 3, 1)
+
+
+def test_standing_waives_no_quarantine_for_a_later_day(lab):
+    work = lab.draft()
+    lab.decide(lab.report("stopwatch"), work, "stands")
+    lab.go_to("2027-03-25")
+    workflow.enter(lab.verifier, work, "It went on later", work_day=today())
+    with refused("In quarantine"):
+        lab.submit(work)
+
+
+def test_standing_lapses_when_the_figures_are_retyped(lab):
+    work = lab.sign(lab.draft(day="2027-03-10"))
+    lab.decide(lab.report("stopwatch"), work, "stands")
+    workflow.enter(lab.verifier, work, "A slip", loaded_mv="70.0")
+    with refused("No decision has been made"):
+        lab.approve(lab.sign(work))
+
+
+def test_later_work_with_a_doubted_dilution_is_held_while_it_is_open(lab):
+    found = lab.report("crm", kind="recalled", **SETTLED)
+    lab.resume(found)
+    lab.go_to("2027-03-17")
+    work = lab.sign(lab.draft())
+    with refused("NC-001"):
+        lab.approve(work)
+    lab.decide(found, work, "stands")
+    lab.approve(work)
+    services.close(lab.manager, found)
+    lab.verify(electrode=lab.add_electrode("2"))
+
+
+def test_rewording_work_that_stands_needs_no_new_decision(lab):
+    work = lab.verify(day="2027-02-01")
+    found = lab.report("stopwatch", **SETTLED)
+    lab.decide(found, work, "stands")
+    amendment = workflow.amend(lab.verifier, work, "A slip")
+    workflow.enter(lab.verifier, amendment, remarks="In its own box")
+    lab.approve(lab.sign(amendment))
+    assert services.left_to_do(found) == []
+
+
+def test_an_ordered_amendment_that_ignores_the_error_says_so(lab, as_user):
+    work = lab.verify(NEAR_THE_LIMIT, day="2027-02-01")
+    lab.decide(lab.report("reference_electrode", "reference_mv", "13"), work, "amend")
+    amendment = lab.sign(workflow.amend(lab.verifier, work, "As ordered"))
+    page = as_user(lab.approver).get(amendment.get_absolute_url()).text
+    assert "still states it unchanged" in page

@@ -104,7 +104,10 @@ def test_work_that_comes_up_later_keeps_it_open(lab):
     found = lab.report("resistor", "resistor_pct", "1", cause="Damp", why_no_action="Scrapped")
     services.decide(lab.manager, found, keys(found), "stands", "")
     assert services.left_to_do(found) == []
-    lab.measurement()
+    lab.measurement()  # under the verification that stands
+    assert services.left_to_do(found) == []
+    late = lab.draft(day="2027-03-01")
+    workflow.choose(lab.verifier, late, "resistor", found.standard)
     with refused("Work that has come up since the list was made: 1"):
         services.close(lab.manager, found)
     services.bring_up_to_date(lab.manager, found)

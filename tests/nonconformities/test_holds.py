@@ -5,7 +5,7 @@ import pytest
 
 from labqms.lab.models import today
 from labqms.nonconformities import services
-from labqms.nonconformities.models import Nonconformity
+from labqms.nonconformities.models import Impact, Nonconformity
 from labqms.standards.models import Standard, Tolerance
 from labqms.standards.services import withdraw_log_entry
 from labqms.trends.services import save_tolerance
@@ -138,3 +138,40 @@ def test_an_action_is_not_done_before_the_finding(lab):
     lab.go_to("2027-03-20")
     with refused("an action was done, before this day"):
         lab.edit(found, services.save_nonconformity, found_on=today())
+
+
+def test_a_solution_that_is_typed_in_late_is_held_too(lab):
+    lab.report("balance", since="2027-03-01")
+    before, since = (lab.kcl(day=date(2027, month, 10)) for month in (2, 3))
+    assert (status(before), status(since)) == ("in_service", "quarantined")
+
+
+def certified(lab, value, day):
+    figures = {"value": value, "unit": "kΩ", "expanded": "31", "k": 2}
+    return lab.certify(lab.items["resistor"], number=f"C-{value}", issued_on=day, **figures)
+
+
+def limit(lab, high=630):
+    save_tolerance(lab.manager, Tolerance(standard=lab.items["resistor"], high=high, unit="kΩ"))
+
+
+def test_an_unrelated_nonconformity_does_not_hide_a_failed_certificate(lab):
+    limit(lab)
+    lab.resume(lab.report("resistor", kind="fault"))
+    certified(lab, "650", date(2027, 3, 12))
+    assert (Nonconformity.objects.count(), status(lab.items["resistor"])) == (2, "quarantined")
+
+
+def test_limits_that_come_after_the_certificate_open_one(lab):
+    limit(lab, 600)
+    assert (Nonconformity.objects.count(), status(lab.items["resistor"])) == (1, "quarantined")
+
+
+@pytest.mark.parametrize("has_work", [True, False])
+def test_an_as_found_certificate_entered_late_opens_one_if_work_relied_on_it(lab, has_work):
+    limit(lab)
+    works = [lab.verify(day="2027-02-01")] if has_work else []
+    certified(lab, "621", date(2027, 3, 12))
+    certified(lab, "650", date(2027, 3, 10))
+    assert [each.work for each in Impact.objects.all()] == works
+    assert Nonconformity.objects.count() == len(works)

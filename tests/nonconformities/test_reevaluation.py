@@ -180,7 +180,8 @@ def test_a_verification_that_is_typed_in_late_reaches_the_samples_under_it(lab):
     assert outcome(found, late)[0] == "changes"
     lab.decide(found, late, "stands")
     lab.approve(late)
-    lab.approve(lab.sign(sample))
+    lab.sign(sample)
+    lab.decide(found, late, "void")
     assert "Work that has come up since the list was made: 1" in services.left_to_do(found)
     services.bring_up_to_date(lab.manager, found)
     run_jobs()

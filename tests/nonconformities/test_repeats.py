@@ -106,3 +106,17 @@ def test_an_order_that_version_1_stored_as_a_recall_is_lifted_too(lab):
         recall(lab.manager, lab.electrode, ORDERED_ON, found.code)
     lab.decide(found, work, "stands")
     assert lab.electrode.due_on == date(2027, 9, 1)
+
+
+def test_older_work_does_not_answer_it_by_a_change_of_day(lab):
+    older = lab.verify(day="2026-06-01")
+    work = lab.verify(day="2027-02-01")
+    found = lab.report("stopwatch", since="2027-01-01")
+    lab.decide(found, work, "repeat")
+    lab.resume(found)
+    lab.go_to("2027-03-17")
+    amendment = workflow.amend(lab.verifier, older, "The wrong day")
+    workflow.enter(lab.verifier, amendment, "The wrong day", work_day=date(2027, 3, 17))
+    workflow.choose(lab.verifier, amendment, "kcl_saturated", lab.kcl(), "The wrong day")
+    lab.approve(lab.sign(amendment))
+    assert lab.electrode.due_on == ORDERED_ON

@@ -134,7 +134,9 @@ class Electrode(AuditedModel):
     def clean(self) -> None:
         self.serial = bare_number(self.serial)
         self.earlier_certificate = bare_number(self.earlier_certificate)
-        if twins := twins_of(self, ["serial"], within=["datasheet"]):
+        twins = twins_of(self, ["serial"], within=["datasheet"])
+        # The constraint speaks of the very same number, and programs know its answer.
+        if twins and all(each.serial != self.serial for each in twins):
             message = _("This model already has № %(serial)s, which reads the same.")
             raise ValidationError({"serial": message % {"serial": twins[0].serial}})
 

@@ -1,5 +1,5 @@
 import re
-from datetime import date
+from datetime import date, datetime
 from zoneinfo import ZoneInfo, available_timezones
 
 from django.conf import settings
@@ -125,8 +125,11 @@ class Lab(AuditedModel):
     def zone(self) -> ZoneInfo:
         return ZoneInfo(self.time_zone)
 
+    def day_of(self, moment: datetime) -> date:
+        return moment.astimezone(self.zone).date()
+
     def today(self) -> date:
-        return clock.now().astimezone(self.zone).date()
+        return self.day_of(clock.now())
 
 
 class BudgetTerm(AuditedModel):

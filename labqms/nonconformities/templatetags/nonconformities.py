@@ -9,6 +9,7 @@ register = template.Library()
 
 register.filter(doubts.rulings_on)
 register.filter(doubts.doubts_about)
+register.filter(doubts.ignores_the_error)
 register.filter(electrodes.is_unanswered)
 register.filter(holds.holds_on)
 register.filter(repeats.is_outstanding)

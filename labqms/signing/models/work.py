@@ -72,6 +72,11 @@ class Record(AuditedModel):
     def is_intact(self) -> bool:
         return sha256(self.signed_text) == self.sha256
 
+    def says_the_same_as(self, other: "Record") -> bool:
+        """The same results for the same day, whatever else was reworded or has drifted."""
+        days = (each.content["about"]["work_day"] for each in (self, other))
+        return bool(self.result == other.result) and len(set(days)) == 1
+
     @cached_property
     def work(self) -> Any:
         return work_at(self.subject)
