@@ -1,3 +1,3 @@
 """Quality management for laboratories that verify ion-selective electrodes."""
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"

@@ -7,6 +7,7 @@ from decimal import Decimal
 import pytest
 from django.core.exceptions import PermissionDenied
 
+from labqms import __version__
 from labqms.audit.changes import ReasonRequiredError
 from labqms.audit.checking import check
 from labqms.audit.history import describe, history_of
@@ -107,7 +108,8 @@ def test_it_waits_until_the_emf_is_stable_and_reads_at_equal_intervals(
         [15, 15]
     )
     first = work.captured.first()
-    assert (first.raw, first.driver, first.driver_version) == ("1013", "adc", "drivers 0.1.0")
+    assert (first.raw, first.driver) == ("1013", "adc")
+    assert first.driver_version == f"drivers {__version__}"
     assert ("reference_v = 6.5536" in first.driver_settings, first.drift_mv_per_min) == (True, 0)
     assert check().faults == []
 
@@ -247,7 +249,7 @@ def test_a_captured_reading_is_rejected_with_a_reason_and_never_overwritten(lab,
     read = r"101.300 at \S+"
     assert re.search(f"Control solution {read}; {read} 101.4 {read} A bubble on", text)
     assert "Solution 1 216.1; 216.5" in text
-    assert "through the driver adc (drivers 0.1.0)" in text
+    assert f"through the driver adc (drivers {__version__})" in text
 
     amendment = workflow.amend(lab.verifier, work, "A correction")
     with refused("cannot be changed"):
