@@ -211,6 +211,9 @@ def _check_guard(report: Report) -> None:
     states = triggers.states().values()
     if False in states:
         report.faults.append(_("The database's guard on the trail was altered or switched off."))
+    for name in triggers.strangers():
+        said = _("The trail has a trigger, %(name)s, that labqms did not install.")
+        report.warnings.append(said % {"name": name})
     if not all(states):
         report.warnings.append(
             _("The database's guard on the trail is not in force. Starting labqms restores it.")

@@ -33,6 +33,20 @@ def states() -> dict[str, bool | None]:
     return {name: found.get(name) for name in _TRIGGERS}
 
 
+def strangers() -> list[str]:
+    """Other triggers on the trail. One could swallow new entries."""
+    with connection.cursor() as cursor:
+        if connection.vendor == "sqlite":
+            cursor.execute(
+                "SELECT lower(name) FROM sqlite_master "
+                "WHERE type = 'trigger' AND lower(tbl_name) = %s",
+                [TABLE],
+            )
+        else:
+            cursor.execute("SELECT tgname FROM pg_trigger WHERE tgrelid = %s::regclass", [TABLE])
+        return sorted({name for (name,) in cursor.fetchall()} - _TRIGGERS.keys())
+
+
 def _statements(name: str) -> list[str]:
     event = _TRIGGERS[name]
     if connection.vendor == "sqlite":

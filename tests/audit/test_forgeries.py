@@ -122,3 +122,11 @@ def test_a_trail_rewritten_with_sound_hashes_disagrees_with_its_documents(lab):
     assert "signing_document" in protocol
     assert certificate.number in said
     assert said.endswith(f"its checkpoint {certificate.checkpoint} is not in the trail.")
+
+
+def test_a_trigger_that_labqms_did_not_install_is_named(lab):
+    if connection.vendor == "sqlite":
+        sql("CREATE TRIGGER swallow BEFORE INSERT ON audit_entry BEGIN SELECT RAISE(IGNORE); END")
+    else:
+        sql("CREATE TRIGGER swallow BEFORE INSERT ON audit_entry EXECUTE FUNCTION audit_refuse()")
+    assert ["trigger, swallow," in each for each in checking.check().warnings] == [True]
