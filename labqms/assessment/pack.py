@@ -27,8 +27,8 @@ from labqms.audit.storage import ContentStorage, partial_beside
 from labqms.electrodes.models import DataSheet
 from labqms.lab.models import Authorisation, Lab
 from labqms.measurements.models import Measurement
+from labqms.nonconformities.consequences import with_their_work
 from labqms.nonconformities.models import Impact, Nonconformity
-from labqms.nonconformities.services import with_their_work
 from labqms.signing.models import Document, DocumentKind, Record
 from labqms.spreadsheets.exports import services as exports
 from labqms.standards.models import Certificate, CheckResult, LogEntry

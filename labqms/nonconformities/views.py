@@ -14,6 +14,7 @@ from django_htmx.http import HttpResponseClientRefresh
 from labqms.electrodes.models import Electrode
 from labqms.lab.models import today
 from labqms.nonconformities import electrodes, forms, holds, listing, services, tables
+from labqms.nonconformities.consequences import with_their_work
 from labqms.nonconformities.models import Impact, Nonconformity
 from labqms.nonconformities.reevaluation import WORST_FIRST, reevaluate
 from labqms.pages.forms import ReasonForm, keys_in
@@ -41,7 +42,7 @@ class Detail(DetailView):
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
         record, user = self.object, self.request.user
         rank = Case(*(When(effect=each, then=n) for n, each in enumerate(WORST_FIRST)), default=9)
-        impacts = services.with_their_work(record.impacts.order_by(rank, "-pk"))
+        impacts = with_their_work(record.impacts.order_by(rank, "-pk"))
         return super().get_context_data(
             may_edit=record.is_open and user.has_perm("lab.manage"),
             left=services.left_to_do(record) if record.is_open else [],
@@ -124,7 +125,7 @@ class Decide(FormPage):
 
     @cached_property
     def impacts(self) -> QuerySet[Impact]:
-        impacts = services.with_their_work(self.record.impacts.all())
+        impacts = with_their_work(self.record.impacts.all())
         if "holds" in self.request.GET:
             return impacts.filter(effect=Impact.Effect.HOLDS, decision="")
         return impacts.filter(pk__in=keys_in(self.request.GET, "work"))

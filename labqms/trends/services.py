@@ -13,9 +13,10 @@ from labqms.lab.models import User, today
 from labqms.lab.services import refuse_future, store
 from labqms.languages import phrases
 from labqms.languages.notation import stored_symbol, symbol
+from labqms.nonconformities.consequences import open_nonconformity
 from labqms.nonconformities.listing import good_results
 from labqms.nonconformities.models import Nonconformity
-from labqms.nonconformities.services import open_nonconformity, report
+from labqms.nonconformities.services import report
 from labqms.standards.models import (
     Certificate,
     CheckResult,
