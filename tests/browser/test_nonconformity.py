@@ -35,6 +35,11 @@ def test_a_bad_standard_goes_from_its_report_to_the_closing(demo, page):
     demo.fill({"Outcome": "It worked", "What shows it": "No more cracks."}, then="Save")
     demo.click("Let work resume")
     demo.fill({"Reason": "It has a new junction."}, then="Let work resume")
+    demo.sees("Work still to repeat")
+    assert page.get_by_role("button", name="Close the nonconformity").count() == 0
+    page.locator("table.impacts thead").get_by_role("checkbox").check()
+    demo.click("Decide on the ticked work")
+    demo.fill({"Decision": "The result stands", "Grounds": "It cracked only today."}, then="Save")
     demo.click("Close the nonconformity")
     demo.sees("Closed")
     demo.sees("Work resumed")
