@@ -17,7 +17,8 @@ _SPELLINGS = {
     "|due by|calibrate by|verify by|not after"
     "|наступн*|чинн*|дійсн*|діє|до|термін*|строк*|закінч*|план|планов*|заплан*|чергов*|придатний"
     "|придатна|придатне|використати|не пізніше|следующ*|годен|срок*|действ*",
-    "validity": "validity|shelf life|термін* дії|строк* дії|термін* придатності|строк* придатності",
+    "validity": "validity|valid for|shelf life|термін* дії|строк* дії|термін* придатності"
+    "|строк* придатності",
     "last": "last|latest|most recent|recent|current|actual|performed|done|completed|issue|issued"
     "|останн*|поточн*|факт|фактичн*|проведен*|видач*|видан*|последн*",
     "start": "valid from|effective|чинн* з|дійсн* з",
@@ -29,6 +30,7 @@ _SPELLINGS = {
     "interval": "interval|frequency|freq|period|periodicity|cycle|every|schedule|інтервал*"
     "|період|періодичність|міжповірочн*|міжкалібрувальн*|мпі|мкі|частота",
     "span": "year*|yr|yrs|month*|mo|mos|mths|week*|wks|days|рік|рок*|міс|місяц*|тиж*|дн*|діб",
+    "elapsed": "age|ago|since|left|remaining|to go|overdue|вік|залиш*|минуло",
     "unit": "unit|units|uom|одиниц*",
     "number": "no|nr|num|number|n|ref|номер*",
     "id": "id|identification|identifier|code|код|ідентифік*",
@@ -47,9 +49,9 @@ _SPELLINGS = {
     "place": "location|room|place|site|storage|stored|kept|місце*|кімнат*|розташування|приміщення"
     "|зберігання|знаходження|експлуатації|кабінет*",
     "status": "status|state|condition|result*|verdict|outcome|conclusion|disposition|availability"
-    "|fitness|pass fail|стан|статус|результат*|висновок|придатність|придатності|состояние",
+    "|fitness|pass fail|p f|стан|статус|результат*|висновок|придатність|придатності|состояние",
     "sort": "technical|operational|overall|final|physical|usage|service|additional|general|other"
-    "|test|check|inspection|технічн*|загальн*|додатков*|відмітка|перевірки|огляду",
+    "|qc|qa|контрол*|test|check|inspection|технічн*|загальн*|додатков*|відмітка|перевірки|огляду",
     "notes": "note|notes|comment*|remark*|приміт*|комент*",
     "ion": "ion|analyte|іон|іона|іону|йон|йона|measured|target|визначуван*|вимірюван*",
     "concentration": "concentration|conc|концентрац*|вміст",
@@ -65,10 +67,15 @@ _SPELLINGS = {
     "linearity": "linearity|nonlinearity|лінійн*|нелінійн*",
     # Days in an item's life that say nothing of whether it may be used.
     "event": "purchase*|bought|acqui*|received|receipt|deliver*|manufactured|manufacture|made"
-    "|production|install*|commission*|warranty|guarantee|created|added|updated|modified|entered"
-    "|opened|registered|ordered|invoice|in service|into service|придбан*|закупівл*|купівл*|отриман*"
-    "|надходжен*|виготовлен*|випуск*|введен*|гаранті*|оновлен*|реєстрац*",
+    "|production|install*|commission*|created|added|updated|modified|entered"
+    "|registered|ordered|invoice|in service|into service|придбан*|закупівл*|купівл*|отриман*"
+    "|надходжен*|виготовлен*|випуск*|введен*|оновлен*|реєстрац*",
+    # So do these, but the time that runs from them may be a material's life.
+    "opened": "opened|opening|open|after opening|once opened|відкрит*|розкрит*|після відкриття"
+    "|після розкриття",
+    "warranty": "warranty|guarantee*|гаранті*",
 }
+EVENTS = frozenset({"event", "opened", "warranty"})
 _GLOSSARY = Glossary(_SPELLINGS)
 
 

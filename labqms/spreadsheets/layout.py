@@ -12,7 +12,7 @@ from django.utils.translation import gettext as _
 
 from labqms.spelling import tidy, words_of
 from labqms.spreadsheets.fields import Day, Field
-from labqms.spreadsheets.headings import terms_in
+from labqms.spreadsheets.headings import EVENTS, terms_in
 from labqms.spreadsheets.options import Options
 from labqms.workbooks.sheets import MAX_COLUMNS, Cell, Sheet
 from labqms.workbooks.units import split_unit, unit_in, unit_named
@@ -201,7 +201,7 @@ def _each_reading(heading: str) -> Iterator[str]:
     yield words_of(re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z]|ID)", " ", heading))  # as in CalDueDate
     yield words_of(split_unit(heading)[0])
     # Those of “Calibration date (next)” and “Expiry (warranty)” change what it is.
-    if not terms_in(" ".join(_BRACKETS.findall(heading))) & {"next", "event"}:
+    if not terms_in(" ".join(_BRACKETS.findall(heading))) & {"next", *EVENTS}:
         yield words_of(split_unit(_BRACKETS.sub(" ", heading).strip())[0])
     for word in ("description", "type"):
         if word in heading.lower() and terms_in(heading.lower().replace(word, "")) <= {"inventory"}:

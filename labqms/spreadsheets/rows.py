@@ -12,7 +12,18 @@ from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
 from labqms.spelling import words_of
-from labqms.spreadsheets.fields import Amount, Day, Field, Habits, Noted, Text, Unread, is_no_number
+from labqms.spreadsheets.fields import (
+    Amount,
+    Day,
+    Field,
+    Habits,
+    Noted,
+    Status,
+    Text,
+    Unread,
+    is_no_number,
+)
+from labqms.spreadsheets.fields.statuses import has_ticks
 from labqms.spreadsheets.layout import Column, Layout, as_heading, units_in
 from labqms.spreadsheets.options import Options
 from labqms.spreadsheets.plans import Outcome, Part, Plan, Remark, Row, at
@@ -108,7 +119,10 @@ def habits_of(
         proved = marks.get(column.key) or set().union(*marks.values())
         usual = {","} if sheet.separator == ";" else {"."}
         mark = "".join(proved or usual)
-        habits[column.key] = Habits(column.unit, sheet.epoch, order, mark, heading=column.heading)
+        is_ticked = isinstance(column.field, Status) and has_ticks(cells[column.key])
+        habits[column.key] = Habits(
+            column.unit, sheet.epoch, order, mark, heading=column.heading, has_ticks=is_ticked
+        )
         if options.decimal:
             mark = numbers.MARKS[options.decimal]
             habits[column.key] = replace(habits[column.key], mark=mark, is_mark_certain=True)

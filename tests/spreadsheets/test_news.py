@@ -71,7 +71,7 @@ def test_a_later_expiry_follows_a_dated_certificate_that_has_run_out():
 
 
 def test_one_number_with_two_dates_in_one_file_is_not_guessed_at():
-    text = "Name,Serial,Certificate,Calibrated\nBalance,1,C,2026-02-11\nBalance,1,C,2026-11-02\n"
+    text = "Name,Serial,Certificate,Calibrated\nBalance,1,C1,2026-02-11\nBalance,1,C1,2026-11-02\n"
     assert "repeats row 2" in rejected("standards", text)
 
 

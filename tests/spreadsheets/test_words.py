@@ -6,7 +6,7 @@ import pytest
 
 from labqms.electrodes.models import DataSheet
 from labqms.spreadsheets.fields import Meaning
-from labqms.spreadsheets.fields.statuses import GOOD, meaning_of
+from labqms.spreadsheets.meanings import GOOD, meaning_of
 from labqms.standards.models import Standard
 from tests.importing import exported, imported, planned, rejected, said
 from tests.office import xlsx

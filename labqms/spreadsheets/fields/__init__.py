@@ -13,8 +13,9 @@ from labqms.spreadsheets.fields.base import Field, Habits, Noted, Unread, shown
 from labqms.spreadsheets.fields.choices import Choice, Flag, Unknown, spelt
 from labqms.spreadsheets.fields.days import Day
 from labqms.spreadsheets.fields.intervals import Interval, Period
-from labqms.spreadsheets.fields.statuses import Meaning, Status
-from labqms.spreadsheets.fields.texts import Name, Notes, Serial, Text, is_no_number
+from labqms.spreadsheets.fields.statuses import Status
+from labqms.spreadsheets.fields.texts import Name, Notes, Serial, Text, identifies, is_no_number
+from labqms.spreadsheets.meanings import Meaning
 
 __all__ = [
     "Amount",
@@ -40,6 +41,7 @@ __all__ = [
     "Unknown",
     "Unread",
     "Whole",
+    "identifies",
     "is_no_number",
     "shown",
     "spelt",

@@ -34,6 +34,8 @@ class Habits:
     mark: str = "."
     is_mark_certain: bool = False
     heading: str = ""
+    has_ticks: bool = False
+    """It marks some rows with + or the like, so a dash may be their opposite."""
 
 
 class Noted(NamedTuple):

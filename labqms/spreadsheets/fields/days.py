@@ -7,7 +7,7 @@ from django.utils.translation import gettext as _
 
 from labqms.pages.forms import plausible_day
 from labqms.spreadsheets.fields.base import Field, Habits, Noted
-from labqms.spreadsheets.headings import terms_in
+from labqms.spreadsheets.headings import EVENTS, terms_in
 from labqms.workbooks import dates
 from labqms.workbooks.sheets import Cell, OpenQuestionError, Question
 
@@ -16,6 +16,8 @@ from labqms.workbooks.sheets import Cell, OpenQuestionError, Question
 class Day(Field):
     is_expiry: bool = field(default=False, kw_only=True)
     """It may lack its day, as on the label of a bottle."""
+    may_be_guaranteed: bool = field(default=False, kw_only=True)
+    """The makers of reference materials call their expiry the end of a guarantee."""
 
     number_format = "yyyy-mm-dd"
 
@@ -36,8 +38,10 @@ class Day(Field):
 
     def may_be_in(self, heading: str, cells: Sequence[Cell]) -> bool:
         terms = terms_in(heading)
-        if terms & {"event", "maker"} and not terms & {"calibration", "certificate"}:
-            return False
+        if terms & {"maker", *EVENTS} and not terms & {"calibration", "certificate"}:
+            is_a_life = "opened" in terms or ("warranty" in terms and self.may_be_guaranteed)
+            if not (is_a_life and self.is_expiry and terms & {"next", "validity"}):
+                return False
         if terms & {"next", "validity", "date"} and "span" not in terms:
             return any(re.search(r"\d\d", str(cell)) for cell in cells)
         return 3 * sum(map(dates.looks_like_a_date, cells)) >= len(cells)

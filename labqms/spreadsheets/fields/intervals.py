@@ -15,19 +15,22 @@ from django.utils.translation import ngettext
 from labqms.procedure.validity import months_after
 from labqms.spelling import tidy
 from labqms.spreadsheets.fields.base import Field, Habits, shown
-from labqms.spreadsheets.fields.statuses import meaning_of
 from labqms.spreadsheets.glossary import Glossary
 from labqms.spreadsheets.headings import terms_in
+from labqms.spreadsheets.meanings import meaning_of
 from labqms.workbooks.dates import looks_like_a_date
 from labqms.workbooks.sheets import Cell
 
-MONTHS_IN, DAYS_IN = {"years": 12, "half": 6, "quarter": 3, "months": 1}, {"weeks": 7, "days": 1}
+MONTHS_IN = {"triennium": 36, "biennium": 24, "years": 12, "half": 6, "quarter": 3, "months": 1}
+DAYS_IN = {"weeks": 7, "days": 1}
 LONGEST_YEARS = 100
 
-_NO_INTERVAL = "no interval"
+_NO_INTERVAL, _PER, _FIGURE = "no interval", "per", "figure"
 # “Biannual” and “bimonthly” are left out: each has two meanings.
 _GLOSSARY: Glossary[str | int] = Glossary(
     {
+        "triennium": "triennial*",
+        "biennium": "biennial*",
         "years": "y|yr|yrs|year|years|yearly|annual|annually|annum|р|рік|роки|років|року|роках"
         "|щороку|щорічн*|річн*|год|года|лет",
         "half": "semiannual*|semi annual*|half yearly|half year|half a year|півроку|пів року"
@@ -38,13 +41,20 @@ _GLOSSARY: Glossary[str | int] = Glossary(
         "days": "d|day|days|daily|дн*|день|доба|доби|діб|щодня|щоденн*",
         **dict(enumerate(("one|один|одна", "two|два|дві", "three|три", "four|чотири"), 1)),
         **{5: "five|п’ять", 6: "six|шість", 10: "ten|десять", 12: "twelve|дванадцять"},
-        "": "every|each|once|a|an|per|in|раз|на|в|у|кожн*",
+        _FIGURE: "0",
+        _PER: "per|x|х|time|times|once|every|each|a|an|in|раз|рази|разів|на|за|в|у|кожн*",
         _NO_INTERVAL: "as needed|as required|when needed|on demand|before use|before each use"
         "|not required|initial only|за потреби|за потребою|перед використанням|не потребує",
     }
 )
-_ONCE = re.compile(r"^(?:1|один) раз\b|^1 ?(?:x|×|time\b|/)")
-_TWICE = re.compile(r"^(?:twice|двічі|(?:2|два) рази|2 ?(?:x|×|times))")
+_TWICE = re.compile(r"twice|двічі")
+# “2 р. на рік” is twice a year, though “2 р.” is two years.
+_PER_SIGN = re.compile(r"[/×]|(?<![^\W\d])р\.? ?(?=на |в |/)")
+_RATE = re.compile(
+    r"(?:\b(?:per|a|each|на|за|в|у) |/ ?)(?:year|yr|annum|quarter|month|рік|квартал|місяць)\b"
+    r"|\b(?:annual|yearly) (?:freq|number|count)",
+    re.IGNORECASE,
+)
 _COUNT = re.compile(r"\d+(?:[.,]\d{1,2}(?!\d))?")
 
 
@@ -61,6 +71,13 @@ class Period(NamedTuple):
             raise _no_interval()
         return int(months), int(days)
 
+    def divided(self, times: Decimal) -> "Period":
+        """The time between things that are done so many times in it."""
+        months, days = self.length
+        if not times or times % 1:
+            raise _no_interval()
+        return Period((months or days) / times, "months" if months else "days")
+
     def after(self, day: date) -> date:
         months, days = self.length
         return months_after(day, months) + timedelta(days=days)
@@ -74,25 +91,39 @@ class Period(NamedTuple):
         return ngettext("%(months)s month", "%(months)s months", months) % {"months": months}
 
 
+def period_of(number: Decimal, unit: str, wording: str) -> Period:
+    """`wording` is where the unit is named. Under “per year”, 2 is half a year."""
+    if unit and _RATE.search(wording):
+        return Period(Decimal(1), unit).divided(number)
+    return Period(number, unit)
+
+
 @dataclass(eq=False)
 class Interval(Field):
     unit: str = field(default="", kw_only=True)
 
     def parse(self, cell: str | date, habits: Habits) -> Period | None:
-        text = _ONCE.sub("", tidy(str(cell)).lower()[:100])
-        text, is_twice = _TWICE.subn("", text)
-        terms = [term for term in _GLOSSARY.read(_COUNT.sub(" ", text)) if term != ""]
-        if terms == [_NO_INTERVAL]:
+        text = _PER_SIGN.sub(" per ", _TWICE.sub("2 per ", tidy(str(cell)).lower()[:100]))
+        # “1/2 year” is half a year to some, and once in two years to others.
+        if text.startswith(("-", "−")) or re.search(r"\d ?/ ?\d", str(cell)):
+            raise _no_interval()
+        terms = _terms_of(text)
+        is_a_rate = terms[1:2] == [_PER] and isinstance(terms[0], Decimal)
+        times = terms.pop(0) if is_a_rate else None
+        counts = [term for term in terms if isinstance(term, Decimal)]
+        units = [term for term in terms if isinstance(term, str) and term != _PER]
+        if units == [_NO_INTERVAL] and not (counts or None in terms):
             return None
-        counts = [Decimal(each.replace(",", ".")) for each in _COUNT.findall(text)]
-        counts += [Decimal(term) for term in terms if isinstance(term, int)]
-        units = [term for term in terms if isinstance(term, str)]
-        if None in terms or len(counts) > 1 or len(units) > 1 or not (counts or units):
+        if None in terms or len(counts) > 1 or len(units) > 1 or not (counts or units or times):
             raise _no_interval()
         headed = [each for each in _GLOSSARY.read(habits.heading) if each in MONTHS_IN | DAYS_IN]
         unit = str(next(iter(units or headed), self.unit))
-        period = Period((counts[0] if counts else Decimal(1)) / (1 + is_twice), unit)
-        if text.startswith(("-", "−")) or (unit and not period.length):
+        period = Period(counts[0] if counts else Decimal(1), unit)
+        if isinstance(times, Decimal):
+            period = period if times == 1 else period.divided(times)
+        elif not units:
+            period = period_of(*period, habits.heading)
+        if unit and not period.length:
             raise _no_interval()
         return period
 
@@ -102,14 +133,25 @@ class Interval(Field):
 
     def may_be_in(self, heading: str, cells: Sequence[Cell]) -> bool:
         """Not by a letter alone: 5 m may be a length."""
-        if self.unit or "event" in terms_in(heading):
+        terms = terms_in(heading)
+        if self.unit or terms & {"event", "elapsed", "warranty"}:
             return False
         worded = [cell for cell in cells if re.search(r"[^\W\d]{3}", str(cell))]
-        for cell in cells if "interval" in terms_in(heading) else worded:
+        for cell in cells if terms & {"interval", "validity", "span"} else worded:
             with suppress(ValidationError):
-                if isinstance(cell, str) and self.parse(cell, Habits()):
+                if isinstance(cell, str) and self.parse(cell, Habits(heading=heading)):
                     return True
-        return False
+        # One that cannot be read must not be dropped either.
+        return "interval" in terms and any(re.match(r"\d", str(cell)) for cell in cells)
+
+
+def _terms_of(text: str) -> list[Decimal | str | None]:
+    """In their order, with each number as a number, whether in figures or in words."""
+    figures = (Decimal(each.replace(",", ".")) for each in _COUNT.findall(text))
+    return [
+        next(figures, None) if term == _FIGURE else Decimal(term) if isinstance(term, int) else term
+        for term in _GLOSSARY.read(_COUNT.sub(" 0 ", text))
+    ]
 
 
 def _no_interval() -> ValidationError:

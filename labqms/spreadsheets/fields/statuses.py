@@ -1,129 +1,36 @@
 """A status or a result, as the words of a cell give it."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
 from datetime import date
-from enum import Enum, auto
 from typing import Any
 
-from labqms.spelling import tidy
+from labqms.spelling import tidy, words_of
 from labqms.spreadsheets.fields.base import Habits
 from labqms.spreadsheets.fields.choices import Choice, Flag, Unknown
-from labqms.spreadsheets.glossary import Glossary
 from labqms.spreadsheets.headings import terms_in
+from labqms.spreadsheets.meanings import (
+    ADVERSE,
+    OPPOSITES,
+    Meaning,
+    asked_by,
+    bad_news_in,
+    meaning_of,
+)
 from labqms.workbooks.dates import looks_like_a_date
 from labqms.workbooks.sheets import Cell
 
-LONGEST = 200
-
-
-class Meaning(Enum):
-    PASSED = auto()
-    IN_USE = auto()
-    CALIBRATED = auto()
-    DUE_SOON = auto()
-    LAPSED = auto()
-    AWAY = auto()
-    HELD = auto()
-    UNFIT = auto()
-    RETIRED = auto()
-
-
-# The gravest first.
-ADVERSE = (Meaning.RETIRED, Meaning.UNFIT, Meaning.HELD, Meaning.AWAY, Meaning.LAPSED)
-GOOD = (Meaning.PASSED, Meaning.IN_USE, Meaning.CALIBRATED, Meaning.DUE_SOON)
-_OPPOSITES = {
-    Meaning.PASSED: Meaning.UNFIT,
-    Meaning.IN_USE: Meaning.RETIRED,
-    Meaning.CALIBRATED: Meaning.LAPSED,
-}
-_NOT, _DOUBT, _FILLER = "not", "doubt", ""
-_GLOSSARY: Glossary[Meaning | str] = Glossary(
-    {
-        Meaning.PASSED: "ok|okay|pass|passed|passes|fit|good|accepted|acceptable|approved|conform*"
-        "|compliant|complies|satisfactory|serviceable|usable|working|operational|functional"
-        "|in tolerance|within tolerance|in spec*|within spec*|within limits"
-        "|придатн*|справн*|робоч*|працює|відповідає|відповідають|задовільн*|позитивн*|пройш*"
-        "|пройден*|в нормі|у нормі|норма|годен|исправ*",
-        Meaning.IN_USE: "active|in use|in service|in operation|available|in stock|in storage|spare"
-        "|new|активн*|діюч*|в експлуатації|у експлуатації|експлуатується|експлуатуються|в роботі"
-        "|у роботі|використовується|використовуються|у використанні|в наявності|на зберіганні"
-        "|у резерві|в резерві|резерв*|новий|нова|нове|нові",
-        Meaning.CALIBRATED: "calibrated|verified|certified|valid|current|in date|up to date|in cal"
-        "|чинн*|дійсн*|повірен*|відкаліброван*|калібрований|калібрована|калібровано|атестован*",
-        Meaning.DUE_SOON: "due|due soon|expires soon|expiring|expiring soon",
-        Meaning.LAPSED: "overdue|past due|expired|lapsed|out of date|out of cal*|uncalibrated"
-        "|to be cal*|to be verif*|to be recal*"
-        "|unverified|needs cal*|needs recal*|needs verif*"
-        "|awaiting cal*|awaiting verif*|простроч*|протермінован*|неповірен*|некаліброван*|нечинн*"
-        "|термін* минув|термін* дії минув|потребу* повірки|потребу* калібрування",
-        Meaning.AWAY: "away|repair|repairs|under maintenance|in maintenance|on loan|loaned|lent"
-        "|out for|sent for|sent to|sent out|at cal*|being cal*|under cal*|ремонт|ремонті|ремонту"
-        "|ремонтується|ремонтуються|на калібруванні|на повірці|на обслуговуванні|відправлен*"
-        "|на калібрування|на повірку|на калібровці|being repaired|at supplier|at vendor",
-        Meaning.HELD: "quarantin*|hold|suspended|suspect|blocked|under investigation|карантин*"
-        "|призупинен*|заблокован*|вилучен*",
-        Meaning.UNFIT: "unfit|fail*|reject*|fault*|broken|damaged|defect*|crack*|leaking|dead|bad"
-        "|unusable|unserviceable|unsatisfactory|unacceptable|inoperative|nok|oot|nonconform*"
-        "|noncompliant|out of order|out of tol*|outside tol*|out of spec*|out of limits|do not use"
-        "|dont use|not for use|not to be used"
-        "|непридатн*|забракован*|відбракован*|бракован*|брак|несправн*|неробоч*|пошкоджен*|зламан*"
-        "|розбит*|тріщин*|трісну*|незадовільн*|негативн*|невідповідн*|поза допуском"
-        "|не використовувати|не застосовувати|з ладу|непригод*|неисправ*",
-        Meaning.RETIRED: "retired|inactive|scrap*|dispos*|discard*|decommission*|obsolete|archived"
-        "|in active|deactivated|thrown away|вибу*"
-        "|withdrawn|destroyed|sold|lost|missing|stolen|not found|written off|write off|used up"
-        "|depleted|out of service|out of use|removed from service|removed from use|end of life"
-        "|списан*|утиліз*|втрачен*|загублен*|викраден*|знищен*|продан*|неактивн*|архів*|витрачен*"
-        "|з експлуатації|не знайден*|законсервован*|на консервації",
-        _NOT: "not|no|non|never|isnt|doesnt|didnt|cannot|without|не|ні|без",
-        # Such words may turn the rest into history, or into a mere possibility.
-        _DOUBT: "after|back|returned|was|previously|formerly|replaces|if|or|maybe|possibly"
-        "|in valid|not available|missing cert*"
-        "|після|повернут*|повернен*|був|була|було|раніше|або|чи|можливо",
-        _FILLER: "is|are|has|been|did|does|to|be|for|of|on|in|at|as|the|and|all|fully|use|date"
-        "|calibration|verification|inspection|test*|check*|result|status|equipment|instruments"
-        "|slope|drift|potential|mv|dec|px|annual|крутизна|потенціал|мв"
-        "|items|standards|electrodes|до|для|на|за|з|і|та|у|в|є|дата|визнан*|виведен*|вийш*"
-        "|застосування|використання|експлуатації|роботи|повірка|повірки|повірку|калібрування"
-        "|вимогам|результат*|стан|стані|обладнання|звт|еталони|електроди",
-    }
-)
-_FIGURES = re.compile(r"(?:№ ?)?(?<!\w)\d+(?!\w)")
+YES_OR_NO = Flag("answer", "")
 _TICKS = ("✓", "✔", "✔\ufe0f", "✅", "+")
-_YES_OR_NO = Flag("answer", "")
+_DASHES = tuple("-−–—‐‑")
+_INITIALS = {"P": Meaning.PASSED, "F": Meaning.UNFIT}
+_JUDGING = {"status", "tolerance", "sort"}
+_PASS_OR_FAIL = re.compile(r"\bp(?:ass)?(?: ?/ ?| or )f(?:ail)?\b", re.IGNORECASE)
 
 
-def meaning_of(text: str, is_strict: bool = False) -> Meaning | None:
-    """None if it is not clear.
-
-    Bad news may come with any details, unless `is_strict`. Good news counts only if every word of
-    it is understood: “OK below 40 °C” is no plain OK.
-    """
-    if "?" in text.rstrip("?") or (text.endswith("?") and not is_strict) or len(text) > LONGEST:
-        return None
-    if not is_strict and meaning_of(_verdict_in(text), is_strict=True) == Meaning.UNFIT:
-        return Meaning.UNFIT
-    terms = [term for term in _GLOSSARY.read(_FIGURES.sub(" ", text)) if term != _FILLER]
-    said: set[Meaning | str | None] = set()
-    while terms:
-        term = terms.pop(0)
-        if term == _NOT:
-            denied = terms.pop(0) if terms else None
-            term = _OPPOSITES.get(denied) if isinstance(denied, Meaning) else None
-        said.add(term)
-    gravest = next((each for each in ADVERSE if each in said), None)
-    if _DOUBT in said or (None in said and (is_strict or not gravest)):
-        return None
-    if gravest:
-        return None if Meaning.PASSED in said else gravest
-    return next((each for each in GOOD if each in said), None)
-
-
-def _verdict_in(text: str) -> str:
-    """What stands before the details, as in “FAIL (slope below acceptable)”."""
-    return re.split(r"[(:]| [-–—] ", text)[0]
+def has_ticks(cells: Iterable[Cell]) -> bool:
+    return any(str(cell).strip() in _TICKS for cell in set(cells))
 
 
 @dataclass(eq=False)
@@ -136,18 +43,34 @@ class Status(Choice):
     repeats: bool = True
 
     def is_meant_by(self, heading: str) -> bool:
-        return super().is_meant_by(heading) or bool(meaning_of(heading, is_strict=True))
+        return super().is_meant_by(heading) or bool(asked_by(heading, is_strict=True))
+
+    def read(self, cell: Cell, habits: Habits) -> Any:
+        """A dash is a blank, except where it may be a minus."""
+        if (text := str(cell).strip()) in _DASHES:
+            asked = asked_by(habits.heading)
+            if asked in OPPOSITES or (habits.has_ticks and asked not in ADVERSE):
+                return Unknown(text)
+        return super().read(cell, habits)
 
     def parse(self, cell: str | date, habits: Habits) -> Any:
         text = tidy(str(cell))
         if len(own := self.keys_for(text)) == 1:
             return self.meanings[own[0]]
-        if asked := meaning_of(habits.heading, is_strict=True):
-            if asked == Meaning.RETIRED and looks_like_a_date(cell):
-                return asked
-            if answers := _YES_OR_NO.keys_for(text):
-                return asked if answers[0] else _OPPOSITES.get(asked)
-        return Meaning.PASSED if text in _TICKS else meaning_of(text) or Unknown(text)
+        if text.upper() in _INITIALS and _PASS_OR_FAIL.search(habits.heading):
+            return _INITIALS[text.upper()]
+        asked = asked_by(habits.heading, is_strict=True)
+        if asked and (answers := YES_OR_NO.keys_for(text)):
+            # An X is a yes by itself, and a no beside ticks.
+            is_a_cross = words_of(text) == "X" and asked in OPPOSITES and habits.has_ticks
+            return asked if answers[0] and not is_a_cross else OPPOSITES.get(asked)
+        # The day of a failure or a write-off, or the number of its paper.
+        is_a_paper = "number" in terms_in(habits.heading) and re.search(r"\d", text)
+        asked = asked_by(habits.heading)
+        if asked in (Meaning.RETIRED, Meaning.UNFIT) and (is_a_paper or looks_like_a_date(cell)):
+            return asked
+        is_good = text in _TICKS and asked not in ADVERSE
+        return Meaning.PASSED if is_good else meaning_of(text) or Unknown(text)
 
     def reads(self, unit: str, samples: Sequence[Cell]) -> bool:
         """Words do, known or not. Figures and dates do not."""
@@ -158,7 +81,24 @@ class Status(Choice):
         return self.reads(unit, samples)
 
     def may_be_in(self, heading: str, cells: Sequence[Cell]) -> bool:
-        texts = (heading, *(cell for cell in cells if isinstance(cell, str)))
-        if terms_in(heading) == {"calibration"} and [False] in map(_YES_OR_NO.keys_for, texts):
-            return True  # “In calibration?”, and no
-        return any(meaning_of(_verdict_in(text), is_strict=True) in ADVERSE for text in texts)
+        texts = {tidy(str(cell)) for cell in cells}
+        asked, terms = asked_by(heading), terms_in(heading)
+        if asked in ADVERSE and "span" not in terms:
+            said = filter(self.says_something, texts)
+            if any(YES_OR_NO.keys_for(text) != [False] for text in said):
+                return True
+        elif asked in OPPOSITES or terms == {"calibration"} or terms & _JUDGING:
+            is_minus = has_ticks(texts) and not texts.isdisjoint(_DASHES)
+            if is_minus or [False] in map(YES_OR_NO.keys_for, _answers_among(texts)):
+                return True
+        if {text.upper() for text in texts} == _INITIALS.keys():
+            return True
+        # Thousands of texts may differ only in their figures.
+        return any(map(bad_news_in, {re.sub(r"\d+", "0", text) for text in texts}))
+
+
+def _answers_among(texts: set[str]) -> set[str]:
+    """A 0 is a no only beside a 1, and not among other figures."""
+    if texts == {"0", "1"}:
+        return texts
+    return {text for text in texts - {"0"} if text.isalpha() or len(text) == 1}

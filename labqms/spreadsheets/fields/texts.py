@@ -28,6 +28,11 @@ def is_no_number(text: str) -> bool:
     return is_placeholder(text) or words_of(text).replace(" ", "") in _NO_NUMBER
 
 
+def identifies(number: str) -> bool:
+    """Whether it tells one certificate from the next, as “yes” and “on file” do not."""
+    return bool(re.search(r"\d", number)) and not is_no_number(number)
+
+
 class Text(Field):
     number_format = "@"
 

@@ -63,8 +63,9 @@ class RegisterImporter(Importer):
         plan.layout = layout.find(sheets, self.vocabulary, self.options)
         rows.check_layout(plan, self.fields)
         if not plan.faults:
-            leftovers.ask_about_columns(plan, self.fields)
             rows.read_rows(plan, self.fields, self.options)
+            leftovers.ask_about_columns(plan, self.fields)
+            leftovers.read_verdicts(plan)
             leftovers.ask_about_captions(plan, self.fields)
             self.check_rows()
         plan.faults.sort(key=lambda fault: (fault.row, len(fault.column), fault.column))

@@ -9,8 +9,9 @@ from django.utils.translation import gettext as _
 
 from labqms.lab.services import refuse_future
 from labqms.languages.notation import stored_symbol, symbol
+from labqms.procedure.validity import months_after
 from labqms.spelling import reads_the_same
-from labqms.spreadsheets.fields import Quantity, is_no_number
+from labqms.spreadsheets.fields import Quantity, identifies, shown
 from labqms.spreadsheets.importers import news
 from labqms.spreadsheets.importers.standard_fields import SOLUTION_WORDS, has_a_word
 from labqms.spreadsheets.plans import Plan, Row
@@ -34,6 +35,8 @@ def given_by(plan: Plan, row: Row, standard: Standard, today: date) -> dict[str,
         plan, row, values.get("calibrated"), "valid_until" not in values
     ):
         values["valid_until"] = end
+    if end := values.pop("opened_until", None):
+        values["valid_until"] = min(end, values.get("valid_until", end))
     if standard.kind != Kind.REFERENCE_ELECTRODE and values.pop("correction_mv", None) is not None:
         plan.note(row, "correction_mv", _("Not used: this kind has no such figure."))
     _take_apart(values)
@@ -126,7 +129,7 @@ def _in(quantity: Quantity, unit: str, name: str) -> Any:
 
 def number_in(given: Mapping[str, Any]) -> str:
     number = given.get("number", "")
-    return "" if is_no_number(number) else number
+    return number if identifies(number) else ""
 
 
 def same_certificate(
@@ -148,6 +151,26 @@ def same_certificate(
     # One that was withdrawn here does not come back under its number alone.
     is_dated = given.keys() & {"issued_on", "valid_until"}
     return newest(numbered, date.max) or (numbered[0] if numbered and not is_dated else None)
+
+
+def corrections(plan: Plan, row: Row, known: Certificate, given: dict[str, Any]) -> dict[str, Any]:
+    """What a row changes in a known certificate."""
+    given = dict(given)
+    if number_in(vars(known)) and not number_in(given):
+        given.pop("number", None)  # “on file” does not replace a number
+    was, day, end = known.issued_on, given.get("issued_on"), known.valid_until
+    if not (was and day and end) or day == was or "valid_until" in given:
+        return given
+    # The expiry may have been counted from the day that was wrong.
+    months = 12 * (end.year - was.year) + end.month - was.month
+    moved = months_after(day, months) if months_after(was, months) == end else day + (end - was)
+    text = _("The day is corrected, and the row gives no expiry. Until when is it valid?")
+    choices = {"kept": shown(end), "moved": shown(moved)}
+    if day > was:
+        plan.note(row, "calibrated", news.END_KEPT % {"day": shown(end)})
+    elif plan.answer_for(row, "calibrated", f"expiry:{row.number}", text, choices) == "moved":
+        given["valid_until"] = moved
+    return given
 
 
 def is_followed(certificate: Certificate, others: Sequence[Certificate]) -> bool:

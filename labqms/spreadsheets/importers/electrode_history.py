@@ -16,10 +16,10 @@ from labqms.electrodes.services import check_earlier_due_date
 from labqms.languages import phrases
 from labqms.procedure.validity import valid_until
 from labqms.spelling import reads_the_same
-from labqms.spreadsheets.fields import Meaning, is_no_number
-from labqms.spreadsheets.fields.statuses import GOOD
+from labqms.spreadsheets.fields import Meaning, identifies
 from labqms.spreadsheets.importers import news
 from labqms.spreadsheets.importers.electrode_fields import STATUS
+from labqms.spreadsheets.meanings import GOOD
 from labqms.spreadsheets.plans import Difference, Plan, Row, assign, yes_or_no
 
 OUTCOMES = {Meaning.UNFIT: "unfit", Meaning.RETIRED: "retired"}
@@ -109,10 +109,14 @@ class History:
             wanted = {"earlier_verified_on": day, "earlier_certificate": ""}
             if not is_due_kept and "due" not in row.values:
                 wanted["earlier_due_on"] = None
+            elif due and electrode.earlier_verified_on and "due" not in row.values:
+                self.plan.note(row, "last_verified", news.END_KEPT % {"day": date_format(due)})
         elif not (day or electrode.earlier_verified_on) and due and (end := end_of(row)):
             wanted = {"earlier_certificate": ""} if end > due + QUARTER else {}
-        if "certificate" in row.values:
-            wanted["earlier_certificate"] = row.values["certificate"]
+        number = row.values.get("certificate", "")
+        kept = wanted.get("earlier_certificate", electrode.earlier_certificate)
+        if identifies(number) or (number and not identifies(kept)):
+            wanted["earlier_certificate"] = number
         return wanted
 
     def _take_due_date(self, row: Row, electrode: Electrode) -> list[Difference]:
@@ -192,4 +196,4 @@ class History:
 
 def _corrects(row: Row, known: Electrode) -> bool:
     number, stored = row.values.get("certificate", ""), known.earlier_certificate
-    return bool(number and stored) and reads_the_same(number, stored) and not is_no_number(number)
+    return identifies(number) and reads_the_same(number, stored)

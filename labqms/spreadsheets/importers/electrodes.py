@@ -13,10 +13,11 @@ from labqms.lab.models import Customer
 from labqms.lab.services import refuse_future
 from labqms.procedure.validity import valid_until
 from labqms.spelling import as_it_looks
-from labqms.spreadsheets.fields import Meaning, is_no_number, shown
+from labqms.spreadsheets.fields import Meaning, identifies, is_no_number, shown
 from labqms.spreadsheets.importers import catalogue, electrode_fields, news
 from labqms.spreadsheets.importers.base import RegisterImporter, repeats
 from labqms.spreadsheets.importers.electrode_history import QUARTER, History
+from labqms.spreadsheets.importers.inventory import Inventory
 from labqms.spreadsheets.importers.likeness import closest, code, is_the_same
 from labqms.spreadsheets.importers.owners import Owners
 from labqms.spreadsheets.plans import Difference, Outcome, Row, assign
@@ -46,7 +47,9 @@ class ElectrodeImporter(RegisterImporter):
             if "electrode_type" in row.values:
                 self._sheet_of(row)
         rows = [row for row in rows if row.record or self._sheet_of(row)]
+        inventory = Inventory(self, "model")
         for alike in self._by_electrode(rows):
+            inventory.check(alike[0], alike[0].record)
             for row in alike:
                 with self.faults_of(row, NAMES):
                     self._check_dates(row)
@@ -191,7 +194,7 @@ def _are_two_verifications(older: Row, newer: Row) -> bool:
         return False
     one, other = older.values, newer.values
     number = one.get("certificate", "")
-    if number and not is_no_number(number) and number == other.get("certificate"):
+    if identifies(number) and number == other.get("certificate"):
         return False
     if len({each["inventory"] for each in (one, other) if "inventory" in each}) > 1:
         return False

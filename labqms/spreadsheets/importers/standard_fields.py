@@ -126,6 +126,7 @@ CERTIFICATE = (
         "|дата калібрування наступного|дата повірки наступної",
         cue=headings.DUE_ON,
         is_expiry=True,
+        may_be_guaranteed=True,
     ),
     Text.of(
         Certificate,
@@ -200,8 +201,14 @@ TOLERANCE = Tolerance(
 )
 LIMITS = tuple(field for field in FIGURES if isinstance(field, Figure) and "_limit_" in field.name)
 INVENTORY = replace(catalogue.INVENTORY, cue=Cue("inventory|id|tag number|batch", "number id tag"))
+OPENED_UNTIL = Day(
+    "opened_until",
+    _("expiry once opened"),
+    cue=Cue("opened next|opened validity", "next validity date"),
+    is_expiry=True,
+)
 EXPORTED = (*IDENTITY, *DETAILS, *CERTIFICATE, *FIGURES, STATUS, *EXTRAS)
-ALL = (*EXPORTED, INVENTORY, TOLERANCE, *news.INTERVAL_COLUMNS)
+ALL = (*EXPORTED, INVENTORY, TOLERANCE, OPENED_UNTIL, *news.INTERVAL_COLUMNS)
 
 
 def has_a_word(name: str, starts: str) -> bool:

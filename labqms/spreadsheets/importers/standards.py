@@ -11,13 +11,14 @@ from labqms.lab.models import User
 from labqms.languages import phrases
 from labqms.spelling import as_it_looks
 from labqms.spreadsheets.fields import Meaning, is_no_number, shown
-from labqms.spreadsheets.fields.statuses import GOOD
 from labqms.spreadsheets.importers import certificates, news
 from labqms.spreadsheets.importers import standard_fields as columns
 from labqms.spreadsheets.importers.base import RegisterImporter, repeats
+from labqms.spreadsheets.importers.inventory import Inventory
 from labqms.spreadsheets.importers.likeness import is_the_same
 from labqms.spreadsheets.importers.standard_figures import figures_of
 from labqms.spreadsheets.importers.standard_register import Item, Register
+from labqms.spreadsheets.meanings import GOOD
 from labqms.spreadsheets.plans import Difference, Outcome, Row, assign
 from labqms.standards import services
 from labqms.standards.kinds import PREPARED, Kind
@@ -53,7 +54,9 @@ class StandardImporter(RegisterImporter):
         register = Register(self.plan)
         register.sort([row for row in self.plan.rows if "serial" in row.values])
         items = sorted((i for i in register.items if i.rows), key=lambda i: i.rows[0].number)
+        inventory = Inventory(self, "name")
         for item in items:
+            inventory.check(item.rows[0], item.standard)
             self._check(item)
         self._list_writes(items)
 
@@ -143,6 +146,7 @@ class StandardImporter(RegisterImporter):
             return certificate
         else:
             certificates.protect_unit(certificate, given)
+            given = certificates.corrections(self.plan, row, certificate, given)
             differences = assign(certificate, given)
             self._note_a_twin(row, certificate, item)
         taken[id(certificate)] = row
