@@ -1,6 +1,7 @@
 """Reads a phrase word by word, so that its order, its endings and its case do not matter."""
 
 import re
+from collections import defaultdict
 from collections.abc import Mapping
 from functools import cached_property
 from typing import Generic, TypeVar
@@ -8,6 +9,8 @@ from typing import Generic, TypeVar
 from labqms.spelling import words_of
 
 Term = TypeVar("Term")
+
+_ANY_WORD = re.compile(r"\S+")
 
 
 class Glossary(Generic[Term]):
@@ -20,13 +23,24 @@ class Glossary(Generic[Term]):
 
     def read(self, text: str) -> list[Term | None]:
         """The terms in their order, with None for each word that is not known."""
-        found = self._pattern.finditer(words_of(text))
-        return [self._pairs[each.lastindex - 1][1] if each.lastindex else None for each in found]
+        words, at = words_of(text), 0
+        terms: list[Term | None] = []
+        while at < len(words):
+            pattern, known = self._by_start.get(words[at : at + 2].strip(), (_ANY_WORD, []))
+            found = pattern.match(words, at)
+            assert found
+            terms.append(known[found.lastindex - 1] if found.lastindex else None)
+            at = found.end() + 1
+        return terms
 
     @cached_property
-    def _pattern(self) -> re.Pattern[str]:
-        known = (
-            " ".join(words_of(word) + r"\w*" * word.endswith("*") for word in spelling.split())
-            for spelling, _term in self._pairs
-        )
-        return re.compile(rf"\b(?:(?:({')|('.join(known)}))\b|\w+)")
+    def _by_start(self) -> dict[str, tuple[re.Pattern[str], list[Term]]]:
+        """By the first two letters: one pattern for all is too slow for a column of notes."""
+        groups: dict[str, dict[str, Term]] = defaultdict(dict)
+        for spelling, term in self._pairs:
+            words = (words_of(word) + r"\w*" * word.endswith("*") for word in spelling.split())
+            groups[words_of(spelling)[:2].strip()].setdefault(" ".join(words), term)
+        return {
+            start: (re.compile(rf"(?:({')|('.join(group)}))\b|\S+"), list(group.values()))
+            for start, group in groups.items()
+        }
