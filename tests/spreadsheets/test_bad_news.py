@@ -257,3 +257,12 @@ def test_another_inventory_number_may_be_another_item(kind, rows):
     assert "to tell them apart" in rejected(kind, file, answers={"same": "no"})
     imported(kind, file, answers={"same": "yes"})
     assert asked(kind, file) == {}
+
+
+@pytest.mark.parametrize("status", ["valid", "In date"])
+def test_an_export_comes_back_whatever_its_notes_say(bare_lab, status):
+    headings = "serial,model,electrode_type,last_verified,status,notes"
+    row = f"7,F-1,fluoride,2027-02-01,{status},Rejected once for its slope"
+    plan = imported("electrodes", f"{headings}\n{row}")
+    assert "kept only as text" in said(plan)
+    assert [row["status"] for row in exported("electrodes")] == ["valid"]

@@ -95,11 +95,13 @@ def statuses_of(
             meanings.add(ask(column, _("This status is not known. Which is meant?")))
         else:
             meanings.add(meaning)
+    # An export states the status in our own words, and its notes have been weighed already.
+    is_stated = plan.spelt(row, field.name) in (*field.choices, *field.choices.values())
     for column in _remarks_of(plan, row):
         if not meanings.isdisjoint(outcomes) or column in (part.column for part in parts):
             continue
         # A row that changes nothing has been seen before.
-        if is_in_date and (not row.record.pk or row.record.touched_fields()):
+        if is_in_date and not is_stated and (not row.record.pk or row.record.touched_fields()):
             meanings.add(ask(column, _("This reads like a status. Which is meant?")))
         else:
             plan.note(row, column, _("This reads like a status, but is kept only as text."))
